@@ -1,0 +1,1 @@
+"""Functions of a model: runs, equilibria, attractors and sweeps."""

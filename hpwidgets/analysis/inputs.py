@@ -1,0 +1,75 @@
+"""Checks on what the analyses are asked to do, made before any work starts."""
+
+from __future__ import annotations
+
+import reprlib
+from typing import Any
+
+import numpy as np
+
+from ..models import Model, Parameter
+
+MAX_GENERATIONS = 1_000_000
+
+HOSTS_AT_START = Parameter(10.0, "hosts at the start", name="h0")
+PARASITOIDS_AT_START = Parameter(1.0, "parasitoids at the start", name="p0")
+
+
+def check_model(model: object) -> Model:
+    if isinstance(model, type) and issubclass(model, Model):
+        raise TypeError(f"Give a model, not its class: write {model.__name__}() with the parentheses.")
+    if not isinstance(model, Model):
+        raise TypeError(f"Expected a model such as hp.NicholsonBailey(); got {reprlib.repr(model)}.")
+    return model
+
+
+def check_start(model: Model, h0: float | None, p0: float | None) -> tuple[float, float]:
+    """The starting densities, with the model's own where none are given."""
+    usual_h, usual_p = check_model(model).start
+    return (
+        HOSTS_AT_START.check(usual_h if h0 is None else h0),
+        PARASITOIDS_AT_START.check(usual_p if p0 is None else p0),
+    )
+
+
+def check_count(name: str, value: int, least: int = 0, limit: int = MAX_GENERATIONS) -> int:
+    meaning = f"the size limit is {limit:,}"
+    return Parameter(least, meaning, name=name, low=least, high=limit, integer=True).check(value)
+
+
+def numeric_parameter(model: Model, name: str) -> Parameter:
+    parameter = check_model(model).parameter(name)
+    if parameter.choices:
+        raise ValueError(f"{name} is {parameter.valid}, not a number, so it cannot be varied.")
+    return parameter
+
+
+def check_values(model: Model, name: str, values: Any) -> np.ndarray:
+    """The values that a parameter is to take, as a new 1-D array."""
+    parameter = numeric_parameter(model, name)
+    try:
+        array = np.array(values, dtype=float)
+    except (TypeError, ValueError):
+        raise ValueError(f"The values of {name} must be numbers; got {reprlib.repr(values)}.") from None
+    if array.ndim != 1 or not array.size:
+        raise ValueError(f"The values of {name} must be a flat list of at least one number.")
+    # The valid range is an interval, so its extremes speak for all. A NaN shows up in both.
+    for value in np.unique(array) if parameter.integer else (array.min(), array.max()):
+        model.replace(**{name: value})
+    return array
+
+
+def check_range(model: Model, name: str, low: float | None, high: float | None) -> tuple[float, float]:
+    """A finite range of a parameter, with the slider's ends where none are given."""
+    parameter = numeric_parameter(model, name)
+    first = parameter.check(parameter.slider[0] if low is None else low)
+    last = parameter.check(parameter.slider[1] if high is None else high)
+    if not first < last < np.inf:
+        raise ValueError(f"The range of {name} must be finite and rise; got {first:g} to {last:g}.")
+    return first, last
+
+
+def spaced(parameter: Parameter, low: float, high: float, count: int) -> np.ndarray:
+    """Up to ``count`` values from ``low`` to ``high``, spaced as on the parameter's slider."""
+    values = (np.geomspace if parameter.log and low > 0 else np.linspace)(low, high, count)
+    return np.unique(np.round(values)) if parameter.integer else values

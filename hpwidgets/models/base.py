@@ -1,0 +1,197 @@
+"""What every model is: declared parameters and one step from a generation to the next."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Mapping
+from types import MappingProxyType
+from typing import Any, ClassVar, Self
+
+import numpy as np
+
+from .logmath import Matrix, Pair, Values, quietly
+from .parameter import Parameter
+
+# ln of a density that stands in for zero where a derivative is taken on an axis.
+_NEAR_ZERO = -200.0
+_DIFFERENCE_STEP = 1e-3
+
+
+class Model:
+    """An immutable host-parasitoid map.
+
+    A subclass declares its parameters as :class:`Parameter` attributes and writes :meth:`advance_logs`.
+    Every other hook has a general default, which a model may replace with a closed form or faster code.
+
+    In the hooks, ``h`` and ``p`` are densities and ``x`` and ``y`` are their natural logarithms. They may
+    be scalars or arrays, and so may the parameters: see :meth:`batch`.
+    """
+
+    title: ClassVar[str] = "Model"
+    parameters: ClassVar[Mapping[str, Parameter]] = MappingProxyType({})
+    presets: ClassVar[Mapping[str, Mapping[str, Any]]] = MappingProxyType({})
+    start: ClassVar[tuple[float, float]] = (10.0, 1.0)
+    # The parameters, if any, that add hosts and parasitoids from outside.
+    immigration: ClassVar[tuple[str, str] | None] = None
+
+    def __init_subclass__(cls) -> None:
+        own = {name: item.named(name) for name, item in vars(cls).items() if isinstance(item, Parameter)}
+        cls.parameters = MappingProxyType({**cls.parameters, **own})
+
+    def __init__(self, **values: Any) -> None:
+        for name in values:
+            self.parameter(name)
+        for name, parameter in self.parameters.items():
+            self.__dict__[name] = parameter.check(values.get(name, parameter.default))
+
+    @classmethod
+    def parameter(cls, name: str) -> Parameter:
+        """The declaration of ``name``, or a ValueError that lists the names there are."""
+        if name not in cls.parameters:
+            known = ", ".join(cls.parameters)
+            raise ValueError(f"{cls.__name__} has no parameter {name!r}. Its parameters are {known}.")
+        return cls.parameters[name]
+
+    @property
+    def values(self) -> dict[str, Any]:
+        """The parameters' values by name."""
+        return {name: self.__dict__[name] for name in self.parameters}
+
+    @property
+    def capacity(self) -> float | None:
+        """The hosts' carrying capacity, where the model has a finite one."""
+        limit = self.__dict__.get("K", math.inf)
+        return limit if math.isfinite(limit) and limit > 0 else None
+
+    @property
+    def equations(self) -> tuple[str, ...]:
+        """The step as lines of ``name = expression``, in the order they are worked out."""
+        return ()
+
+    def replace(self, **changes: Any) -> Self:
+        """A copy with some parameters changed."""
+        return type(self)(**{**self.values, **changes})
+
+    @quietly
+    def step(self, hosts: Values, parasitoids: Values) -> Pair:
+        """The densities one generation later."""
+        x, y = self.advance_logs(*_logs(hosts, parasitoids))
+        return np.exp(x), np.exp(y)
+
+    @quietly
+    def escape(self, hosts: Values, parasitoids: Values) -> Values:
+        """The share of hosts that escape parasitism."""
+        return np.exp(self.log_escape(*_logs(hosts, parasitoids)))
+
+    @quietly
+    def jacobian(self, hosts: Values, parasitoids: Values) -> np.ndarray:
+        """The derivative of :meth:`step`, in the last two axes."""
+        entries = np.broadcast_arrays(*self.slopes_at_logs(*_logs(hosts, parasitoids)))
+        return np.stack(entries, axis=-1).reshape(*entries[0].shape, 2, 2)
+
+    # Hooks.
+
+    def advance_logs(self, x: Values, y: Values) -> Pair:
+        """One step in logarithms. NaN stands for a negative density."""
+        raise NotImplementedError(f"{type(self).__name__} must define advance_logs(x, y).")
+
+    def log_escape(self, x: Values, y: Values) -> Values:
+        """ln of the share of hosts that escape parasitism."""
+        return self.advance_logs(x, y)[0] - self.advance_logs(x, y - np.inf)[0]
+
+    def advance(self, h: Values, p: Values) -> Pair:
+        """One step in plain floats, for runs that stay far from underflow and overflow."""
+        x, y = self.advance_logs(np.log(h), np.log(p))
+        return np.exp(x), np.exp(y)
+
+    def elasticities(self, x: Values, y: Values) -> Matrix:
+        """The derivative of :meth:`advance_logs`; by default from fourth-order central differences."""
+
+        def derivative(dx: float, dy: float) -> Pair:
+            far, near, back, far_back = (self.advance_logs(x + n * dx, y + n * dy) for n in (2, 1, -1, -2))
+            first, second = (8 * (near[i] - back[i]) - (far[i] - far_back[i]) for i in (0, 1))
+            return first / (12 * _DIFFERENCE_STEP), second / (12 * _DIFFERENCE_STEP)
+
+        by_x, by_y = derivative(_DIFFERENCE_STEP, 0.0), derivative(0.0, _DIFFERENCE_STEP)
+        return by_x[0], by_y[0], by_x[1], by_y[1]
+
+    def slopes(self, h: Values, p: Values, next_h: Values, next_p: Values) -> Matrix:
+        """The derivative of :meth:`advance`, given the step's result too."""
+        xx, xy, yx, yy = self.elasticities(np.log(h), np.log(p))
+        return xx * next_h / h, xy * next_h / p, yx * next_p / h, yy * next_p / p
+
+    def coexistence(self) -> Pair | None:
+        """The only coexistence point as (x, y), not finite where there is none. None without a closed form."""
+        return None
+
+    def balance_curve(self, t: Values) -> Pair:
+        """A curve (x, y) through every coexistence point, which turns their search into a scan along t.
+
+        The default is the parasitoid's nullcline, found by bisection. It assumes that more hosts give
+        more parasitoids.
+        """
+        low, high = np.full(np.shape(t), -700.0), np.full(np.shape(t), 700.0)
+        for _ in range(62):
+            middle = (low + high) / 2
+            too_few = self.advance_logs(middle, t)[1] < t
+            low, high = np.where(too_few, middle, low), np.where(too_few, high, middle)
+        return high, t
+
+    def piece_count(self) -> int:
+        """How many smooth pieces the map is made of."""
+        return 1
+
+    def piece_at(self, x: Values) -> Values:
+        """The number of the piece that applies at this host density."""
+        return np.zeros(np.shape(x), dtype=int)
+
+    def on_piece(self, piece: Values) -> Self:
+        """The smooth model that follows one piece everywhere."""
+        return self
+
+    # Used by the analyses.
+
+    def slopes_at_logs(self, x: Values, y: Values) -> Matrix:
+        """The derivative of :meth:`step` at a state given in logarithms, on the axes too."""
+        x, y = np.where(x == -np.inf, _NEAR_ZERO, x), np.where(y == -np.inf, _NEAR_ZERO, y)
+        next_x, next_y = self.advance_logs(x, y)
+        ratios = np.exp(next_x - x), np.exp(next_x - y), np.exp(next_y - x), np.exp(next_y - y)
+        xx, xy, yx, yy = (
+            np.where(ratio == 0, 0.0, ratio * elasticity)
+            for ratio, elasticity in zip(ratios, self.elasticities(x, y), strict=True)
+        )
+        return xx, xy, yx, yy
+
+    def batch(self, **arrays: Values) -> Self:
+        """Many models as one: the named parameters are 1-D arrays, which the caller has checked."""
+        many = object.__new__(type(self))
+        many.__dict__.update(self.values, **arrays)
+        return many
+
+    def take(self, members: np.ndarray) -> Self:
+        """The given members of a batch."""
+        return self.batch(**{name: value[members] for name, value in self.values.items() if np.ndim(value)})
+
+    def __setattr__(self, name: str, value: object) -> None:
+        raise AttributeError(f"A model cannot be changed. Use model.replace({name}=...) for a changed copy.")
+
+    def __delattr__(self, name: str) -> None:
+        raise AttributeError("A model cannot be changed.")
+
+    def __eq__(self, other: object) -> bool:
+        return type(other) is type(self) and other.values == self.values
+
+    def __hash__(self) -> int:
+        return hash((type(self), *self.values.values()))
+
+    def __repr__(self) -> str:
+        shown = ", ".join(f"{name}={value!r}" for name, value in self.values.items())
+        return f"{type(self).__name__}({shown})"
+
+
+def _logs(hosts: Values, parasitoids: Values) -> Pair:
+    h, p = np.broadcast_arrays(np.asarray(hosts, dtype=float), np.asarray(parasitoids, dtype=float))
+    for name, density in ("hosts", h), ("parasitoids", p):
+        if not np.all(np.isfinite(density) & (density >= 0)):
+            raise ValueError(f"The density of {name} must be a finite number ≥ 0.")
+    return np.log(h), np.log(p)
