@@ -1,0 +1,105 @@
+"""The ``hpwidgets`` command."""
+
+import argparse
+import errno
+import socket
+import sys
+from collections.abc import Sequence
+from pathlib import Path
+
+from hpwidgets import __version__
+from hpwidgets.app.course import copy_lessons, lesson_paths, shipped_folder
+
+LOOPBACK = "127.0.0.1"
+DEFAULT_PORT = 8866
+
+
+class _CommandError(Exception):
+    """Something that the user can put right, so it is shown without a traceback."""
+
+
+def main(argv: Sequence[str] | None = None) -> int:
+    """Run the command and return its exit status."""
+    arguments = _parser().parse_args(argv)
+    try:
+        if arguments.command == "copy":
+            _copy(arguments.directory.expanduser())
+        else:
+            _serve(arguments.lessons.expanduser(), arguments.port, open_browser=not arguments.no_browser)
+    except _CommandError as error:
+        print(f"hpwidgets: {error}", file=sys.stderr)
+        return 1
+    except KeyboardInterrupt:
+        return 130
+    return 0
+
+
+def _parser() -> argparse.ArgumentParser:
+    parser = argparse.ArgumentParser(
+        prog="hpwidgets",
+        description="Open interactive lessons on host-parasitoid dynamics in your browser. "
+        "Only this computer can reach them.",
+        allow_abbrev=False,
+    )
+    parser.add_argument("--version", action="version", version=f"hpwidgets {__version__}")
+    parser.add_argument(
+        "--port",
+        type=_port,
+        help=f"port to listen on; 0 takes any free one (default: {DEFAULT_PORT} if free)",
+    )
+    parser.add_argument("--no-browser", action="store_true", help="print the address without opening it")
+    parser.add_argument(
+        "--lessons",
+        type=Path,
+        default=shipped_folder(),
+        metavar="DIR",
+        help="serve the notebooks in DIR, such as your edited copies",
+    )
+    commands = parser.add_subparsers(dest="command", title="instead of serving", metavar="[copy DIR]")
+    summary = "copy the lesson notebooks into DIR to edit them; existing files are left alone"
+    copy = commands.add_parser("copy", prog="hpwidgets copy", help=summary, description=summary)
+    copy.add_argument("directory", type=Path, metavar="DIR", help="made if it does not exist")
+    return parser
+
+
+def _port(text: str) -> int:
+    if not (text.isdecimal() and int(text) <= 65535):
+        raise argparse.ArgumentTypeError(f"a port is a whole number from 0 to 65535, not {text!r}")
+    return int(text)
+
+
+def _copy(target: Path) -> None:
+    if target.exists() and not target.is_dir():
+        raise _CommandError(f"cannot copy the lessons to {target}: it is a file, not a folder")
+    try:
+        written, kept = copy_lessons(shipped_folder(), target)
+    except OSError as error:
+        raise _CommandError(f"cannot copy the lessons to {target}: {error.strerror}") from error
+    for path in written:
+        print(f"copied  {path}")
+    for path in kept:
+        print(f"kept    {path} (already exists)")
+    print(f'Edit them in JupyterLab. To see them as pages: hpwidgets --lessons "{target}"')
+
+
+def _serve(folder: Path, port: int | None, *, open_browser: bool) -> None:
+    if not lesson_paths(folder):
+        reason = "it holds no notebook" if folder.is_dir() else "it is not a folder"
+        raise _CommandError(f"cannot serve {folder}: {reason}")
+    with _listen(port) as listener:
+        # Voila takes seconds to import, which --help and a mistaken port should not wait for.
+        from hpwidgets.app.server import serve
+
+        serve(folder.resolve(), listener, open_browser=open_browser)
+
+
+def _listen(port: int | None) -> socket.socket:
+    try:
+        return socket.create_server((LOOPBACK, DEFAULT_PORT if port is None else port))
+    except OSError as error:
+        reason = "is already in use" if error.errno == errno.EADDRINUSE else f"is refused ({error.strerror})"
+        if port is not None:
+            advice = "Choose another with --port, or use --port 0 for any free one."
+            raise _CommandError(f"port {port} {reason}. {advice}") from error
+        print(f"Port {DEFAULT_PORT} {reason}, so the lessons will use another.", flush=True)
+        return _listen(0)

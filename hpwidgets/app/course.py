@@ -1,0 +1,65 @@
+"""The course is a folder of notebooks: find it, list it, and copy it."""
+
+import json
+from dataclasses import dataclass
+from pathlib import Path
+
+
+@dataclass(frozen=True)
+class Lesson:
+    """One notebook, described by the ``hpwidgets`` entry of its metadata."""
+
+    path: Path
+    title: str
+    blurb: str
+    group: str
+
+
+def shipped_folder() -> Path:
+    """The lessons that come with the package: inside it in a wheel, beside it in a checkout."""
+    here = Path(__file__).resolve().parent
+    in_wheel = here / "notebooks"
+    return in_wheel if in_wheel.is_dir() else here.parents[1] / "notebooks"
+
+
+def lesson_paths(folder: Path) -> list[Path]:
+    """The notebooks directly in ``folder``, in order of file name."""
+    return sorted(path for path in folder.glob("*.ipynb") if path.is_file() and not path.name.startswith("."))
+
+
+def read_lessons(folder: Path) -> list[Lesson]:
+    return [_read_lesson(path) for path in lesson_paths(folder)]
+
+
+def _read_lesson(path: Path) -> Lesson:
+    # A notebook that is damaged or has no description must not take the rest of the course down.
+    try:
+        about = dict(json.loads(path.read_bytes())["metadata"]["hpwidgets"])
+    except (OSError, ValueError, KeyError, TypeError):
+        about = {}
+    return Lesson(
+        path=path,
+        title=str(about.get("title") or path.stem),
+        blurb=str(about.get("blurb") or ""),
+        group=str(about.get("group") or "More lessons"),
+    )
+
+
+def copy_lessons(source: Path, target: Path) -> tuple[list[Path], list[Path]]:
+    """Copy the notebooks and their data files. Return the files written, and those already there."""
+    written, kept = [], []
+    for path in sorted(source.rglob("*")):
+        relative = path.relative_to(source)
+        if not path.is_file() or any(part.startswith((".", "__")) for part in relative.parts):
+            continue
+        content = path.read_bytes()
+        copy = target / relative
+        copy.parent.mkdir(parents=True, exist_ok=True)
+        try:
+            with copy.open("xb") as file:
+                file.write(content)
+        except FileExistsError:
+            kept.append(copy)
+        else:
+            written.append(copy)
+    return written, kept

@@ -1,0 +1,36 @@
+"""Each open page has a kernel: how it is started, and when it is cleared."""
+
+import sys
+from datetime import UTC, datetime
+from typing import Any
+
+from jupyter_client.kernelspec import KernelSpec, KernelSpecManager
+from jupyter_server.services.kernels.kernelmanager import AsyncMappingKernelManager
+
+# A class shares a few cores, and our matrices are too small to gain from threads.
+ONE_THREAD = dict.fromkeys(
+    ["OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "VECLIB_MAXIMUM_THREADS"], "1"
+)
+
+
+class ThisInterpreter(KernelSpecManager):
+    """Offer only the running Python: a kernel that the user has registered may well lack hpwidgets."""
+
+    def find_kernel_specs(self) -> dict[str, str]:
+        return {"python3": ""}
+
+    def get_kernel_spec(self, kernel_name: str, *args: Any, **kwargs: Any) -> KernelSpec:
+        launch = [sys.executable, "-m", "ipykernel_launcher", "-f", "{connection_file}"]
+        # Kernels would queue for the lock on IPython's one history file.
+        options = ["--HistoryManager.enabled=False", "--IPKernelApp.log_level=ERROR"]
+        return KernelSpec(argv=launch + options, env=ONE_THREAD, language="python", display_name="Python 3")
+
+
+class LessonKernels(AsyncMappingKernelManager):
+    """Count a kernel's idle time from when its page went away, so that a quiet reader can reconnect."""
+
+    def notify_disconnect(self, kernel_id: str) -> None:
+        super().notify_disconnect(kernel_id)
+        if kernel_id in self:
+            kernel: Any = self.get_kernel(kernel_id)
+            kernel.last_activity = datetime.now(UTC)

@@ -1,0 +1,123 @@
+"""Voila, cut down to the landing page, the lessons and the assets that they need."""
+
+import asyncio
+import logging
+import signal
+import socket
+import threading
+import webbrowser
+from pathlib import Path
+from typing import Any
+
+from jupyter_server.base.handlers import FileFindHandler
+from jupyter_server.services.kernels.handlers import KernelHandler
+from tornado.httpserver import HTTPServer
+from tornado.web import HTTPError
+from traitlets.config import Config
+from voila.app import Voila
+from voila.handler import BaseVoilaHandler
+from voila.shutdown_kernel_handler import VoilaShutdownKernelHandler
+from voila.static_file_handler import MultiStaticFileHandler
+from voila.tornado.handler import TornadoVoilaHandler
+from voila.tornado.kernel_websocket_handler import VoilaKernelWebsocketHandler
+from voila.tornado.treehandler import TornadoVoilaTreeHandler
+
+from hpwidgets.app.course import lesson_paths
+from hpwidgets.app.kernels import LessonKernels, ThisInterpreter
+from hpwidgets.app.pages import configure_pages
+
+# A closing page stops its own kernel. This covers those that vanish without a word.
+ABANDONED_AFTER_SECONDS = 90
+
+_REUSED_HANDLERS = (
+    FileFindHandler,
+    KernelHandler,
+    MultiStaticFileHandler,
+    VoilaKernelWebsocketHandler,
+    VoilaShutdownKernelHandler,
+)
+_STOP_SIGNALS = [getattr(signal, name) for name in ("SIGINT", "SIGTERM", "SIGHUP") if hasattr(signal, name)]
+
+
+class _LessonHandler(TornadoVoilaHandler):
+    async def get(self, path: str = "") -> None:
+        if path not in {lesson.name for lesson in lesson_paths(Path(self.contents_manager.root_dir))}:
+            raise HTTPError(404)
+        await super().get(path)
+
+
+class _NotFoundHandler(BaseVoilaHandler):
+    def get(self) -> None:
+        raise HTTPError(404)
+
+
+class _LessonServer(Voila):
+    listener: socket.socket
+
+    def init_handlers(self) -> list[Any]:
+        pages = {"voila_configuration": self.voila_configuration}
+        lessons = {**pages, "template_paths": self.template_paths, "config": self.config}
+        return [
+            *(route for route in super().init_handlers() if route[1] in _REUSED_HANDLERS),
+            (r"/(?:voila/?|voila/tree/?)?", TornadoVoilaTreeHandler, pages),
+            (r"/voila/render/(.*)", _LessonHandler, lessons),
+            (r".*", _NotFoundHandler, pages),
+        ]
+
+    def listen(self) -> None:
+        try:
+            asyncio.run(self._serve_until_stopped())
+        finally:
+            self.stop()
+
+    async def _serve_until_stopped(self) -> None:
+        loop = asyncio.get_running_loop()
+        stopping = asyncio.Event()
+        # These stay in place to the end, so a second Ctrl-C cannot cut the clean-up short.
+        for number in _STOP_SIGNALS:
+            if signal.getsignal(number) is not signal.SIG_IGN or number == signal.SIGINT:  # respect nohup
+                signal.signal(number, lambda *_: loop.is_closed() or loop.call_soon_threadsafe(stopping.set))
+
+        server = HTTPServer(self.app)
+        self.listener.setblocking(False)
+        server.add_socket(self.listener)
+        url = "http://{}:{}/".format(*self.listener.getsockname())
+        print(f"The lessons are at {url}\nPress Ctrl-C to stop.", flush=True)
+        if self.open_browser:
+            threading.Thread(target=webbrowser.open, args=[url], daemon=True).start()
+
+        await stopping.wait()
+        server.stop()
+        # Pages that were still loading now fail, which is no news to the person who stopped them.
+        logging.disable(logging.CRITICAL)
+        await self.kernel_manager.shutdown_all(now=True)
+
+
+def serve(folder: Path, listener: socket.socket, *, open_browser: bool) -> None:
+    """Serve the notebooks in ``folder`` on a bound socket until a signal says stop."""
+    config = Config()
+    configure_pages(config)
+    config.VoilaConfiguration.kernel_spec_manager_class = ThisInterpreter
+    config.VoilaConfiguration.multi_kernel_manager_class = LessonKernels
+    config.MappingKernelManager.cull_idle_timeout = ABANDONED_AFTER_SECONDS
+    config.MappingKernelManager.cull_interval = max(1, ABANDONED_AFTER_SECONDS // 6)
+    config.MappingKernelManager.cull_connected = False
+    config.MappingKernelManager.cull_busy = True
+    # The default limit silently drops plot updates while a slider is dragged.
+    config.ZMQChannelsWebsocketConnection.limit_rate = False
+
+    server = _LessonServer(
+        config=config,
+        root_dir=str(folder),
+        open_browser=open_browser,
+        log_level=logging.ERROR,
+        # The user's own Voila settings are for other dashboards.
+        config_file_paths=[],
+        # Refuse requests that name another host, as a web page that rebinds its name to loopback would.
+        tornado_settings={"allow_remote_access": False},
+    )
+    for name in ("tornado.access", "tornado.general"):
+        logging.getLogger(name).setLevel(logging.ERROR)
+    server.listener = listener
+    server.initialize([])
+    server.start()

@@ -1,0 +1,86 @@
+// The life of a lesson page. Its data-state goes from "loading" through "drawing" (the text can be read)
+// to "ready", and to "stopped" if the kernel is lost.
+window.hpLesson = (() => {
+  const page = document.querySelector(".hp-page");
+  const notice = document.querySelector(".hp-page-notice");
+  const STOPPED = "The program behind this page has stopped, so the controls no longer respond.";
+  const OFFLINE = "The connection to the lesson server is lost, so the controls do not respond. Retrying…";
+  const SLOW = "This lesson is taking unusually long to appear. You can keep waiting, or reload it.";
+  const PATIENCE_MS = 90_000;
+  let leaving = false;
+
+  function tell(message) {
+    if (leaving) return;
+    notice.hidden = !message;
+    notice.querySelector("p").textContent = message;
+  }
+
+  function stopKernel() {
+    const config = document.getElementById("jupyter-config-data");
+    if (!config) return;
+    const { baseUrl, kernelId } = JSON.parse(config.textContent);
+    const form = new FormData();
+    form.append("_xsrf", document.cookie.match(/\b_xsrf=([^;]*)/)?.[1] ?? "");
+    navigator.sendBeacon(`${baseUrl}voila/api/shutdown/${kernelId}`, form);
+  }
+
+  const isStopped = () => page.dataset.state === "stopped";
+
+  function stop() {
+    if (isStopped()) return;
+    page.dataset.state = "stopped";
+    tell(STOPPED);
+    // Jupyter replaces a dead kernel with an empty one, which is of no use to this page.
+    stopKernel();
+  }
+
+  function watch(kernel) {
+    kernel.statusChanged.connect((_, status) => {
+      if (["restarting", "autorestarting", "dead"].includes(status)) stop();
+    });
+    kernel.connectionStatusChanged.connect((_, status) => {
+      if (status === "disconnected") stop();
+      else if (!isStopped()) tell(status === "connected" ? "" : OFFLINE);
+    });
+  }
+
+  async function until(condition) {
+    while (!condition()) await new Promise((resolve) => setTimeout(resolve, 40));
+  }
+
+  function moveTo(state) {
+    if (!isStopped()) page.dataset.state = state;
+  }
+
+  async function start() {
+    // The page's last script is voila.js: without it, the stream was cut short.
+    if (!document.querySelector('script[src$="/voila.js"]')) return stop();
+    const warning = setTimeout(() => isStopped() || tell(SLOW), PATIENCE_MS);
+    await until(() => window.jupyterapp);
+    await window.jupyterapp.started;
+    if (!window.jupyterapp.widgetManager) return stop();
+    watch(window.jupyterapp.widgetManager.kernel);
+    moveTo("drawing");
+    await until(() => !page.querySelector(".hp-page-widget:not(:has(.lm-Widget .lm-Widget, .jupyter-widgets))"));
+    clearTimeout(warning);
+    if (notice.querySelector("p").textContent === SLOW) tell("");
+    moveTo("ready");
+    // The dashboards have pushed the headings down since the browser first scrolled.
+    document.getElementById(location.hash.slice(1))?.scrollIntoView();
+  }
+
+  notice.querySelector("button").addEventListener("click", () => location.reload());
+  document.addEventListener("DOMContentLoaded", start);
+  // Voila stops the kernel on beforeunload, which phones never send and which also fires when the page
+  // stays (a download, a mail link). Wait for pagehide instead.
+  addEventListener("beforeunload", (event) => event.stopImmediatePropagation());
+  addEventListener("pagehide", () => {
+    leaving = true;
+    if (!isStopped()) stopKernel();
+  });
+  addEventListener("pageshow", (event) => event.persisted && location.reload());
+  // Voila calls this while a slow cell runs.
+  window.voila_heartbeat = () => {};
+
+  return { advance: () => (page.querySelector("progress").value += 1) };
+})();
