@@ -61,7 +61,7 @@ class Attractor(Record):
         span = f"hosts range from {self.min_hosts:.3g} to {self.max_hosts:.3g}"
         match self.kind:
             case "equilibrium":
-                return f"The run settles at {self.mean_hosts:.4g} hosts and {self.mean_parasitoids:.4g} parasitoids."
+                return f"The run settles at H = {self.mean_hosts:.4g}, P = {self.mean_parasitoids:.4g}."
             case "periodic":
                 return f"The run repeats exactly every {self.period:.0f} generations; {span}."
             case "quasi-periodic":

@@ -88,20 +88,27 @@ def find_changes(
         return survey(model, name, np.unique(np.round(values) if parameter.integer else values))
 
     def subdivide(brackets: list[tuple[Sample, Sample]]) -> list[list[Sample]]:
-        inner = sample(np.concatenate([np.linspace(a.value, b.value, _SECTIONS + 1)[1:-1] for a, b in brackets]))
+        inner = sample(
+            np.concatenate([np.linspace(a.value, b.value, _SECTIONS + 1)[1:-1] for a, b in brackets])
+        )
         return [[a, *(s for s in inner if a.value < s.value < b.value), b] for a, b in brackets]
 
     # Both spacings, since a range such as 0 to 1,000 hides most of what happens close to its low end.
-    grids = np.linspace(low, high, _SCAN // 2), np.geomspace(low if low > 0 else abs(high) * 1e-9 or 1, high, _SCAN)
+    grids = (
+        np.linspace(low, high, _SCAN // 2),
+        np.geomspace(low if low > 0 else abs(high) * 1e-9 or 1, high, _SCAN),
+    )
     scan = np.concatenate(grids)
     runs = [sample(scan[(scan >= low) & (scan <= high)])]
-    changes = []
+    changes: list[tuple[Sample, Sample]] = []
     for depth in range(40):
-        brackets = []
+        brackets: list[tuple[Sample, Sample]] = []
         for run in runs:
             for a, b in pairwise(run):
                 if a.signature != b.signature:
-                    resolution = 1 if parameter.integer else _TOLERANCE * max(abs(a.value), abs(b.value), 1e-9)
+                    resolution = (
+                        1 if parameter.integer else _TOLERANCE * max(abs(a.value), abs(b.value), 1e-9)
+                    )
                     (changes if b.value - a.value <= resolution else brackets).append((a, b))
             if depth < 6 and not parameter.integer:
                 brackets += _near_misses(run)
@@ -119,7 +126,9 @@ def _near_misses(run: list[Sample]) -> list[tuple[Sample, Sample]]:
             continue
         stretch = (after.value - before.value) / min(here.value - before.value, after.value - here.value)
         for trio in zip(before.points, here.points, after.points, strict=True):
-            dips = (tuple(map(abs, margins)) for margins in zip(*(point.margins for point in trio), strict=True))
+            dips = (
+                tuple(map(abs, margins)) for margins in zip(*(point.margins for point in trio), strict=True)
+            )
             if any(100 * _DEAD_ZONE < b < min(a, c) and b < stretch * (max(a, c) - b) for a, b, c in dips):
                 brackets.append((before, after))
                 break

@@ -33,7 +33,9 @@ _THIRTY_DECADES = 30 * np.log(10)
 _BEYOND_FLOATS = 690.0
 
 
-def classify(model: Model, start: np.ndarray, transient: int, generations: int, tick: Callable[[int], None]) -> Arrays:
+def classify(
+    model: Model, start: np.ndarray, transient: int, generations: int, tick: Callable[[int], None]
+) -> Arrays:
     """``kind`` (an index into KINDS), each of FIELDS, and the last ``state``, from ``start`` (logarithms)."""
     size = start.shape[1]
     before = run_transient(model, start, transient, tick)
@@ -49,7 +51,10 @@ def classify(model: Model, start: np.ndarray, transient: int, generations: int, 
 
     rest, level = model.take(moving), before["level"][moving]
     seen = watch_orbits(
-        rest, before["state"][:, moving], lambda orbits, members: measure(orbits, generations, level[members]), tick
+        rest,
+        before["state"][:, moving],
+        lambda orbits, members: measure(orbits, generations, level[members]),
+        tick,
     )
     low = np.fmin(before["low"][:, moving], np.fmin(*seen["lows"]))
     high = np.fmax(before["high"][:, moving], np.fmax(*seen["highs"]))
@@ -80,7 +85,10 @@ def _judge(model: Model, seen: Arrays, generations: int, divergent: np.ndarray) 
 
     returned = (seen["return_gap"] < 1e-12) | ((seen["return_gap"] < 1e-8) & (e_folds[0] < -1))
     returned &= (mean_drift < 0.01).all(axis=0) | (seen["return_time"] * 20 > generations)
-    steady = many_cycles & (np.abs(e_folds[0]) < 1) & (mean_drift < 2e-3).all(axis=0) & (swing_drift < 0.01)
+    # Shear between neighbouring closed curves grows a disturbance linearly, which reads as about 2.3 e-folds
+    # over the window, and at the rate of 1.3 in its second half.
+    no_growth = (e_folds[0] > -1) & (e_folds[0] < 4) & (e_folds[2] < 2)
+    steady = many_cycles & no_growth & (mean_drift < 2e-3).all(axis=0) & (swing_drift < 0.01)
     steady[steady] = _is_no_slow_spiral(
         model.take(steady), np.log(means[:, 0, steady]), swing_drift[steady] / (generations / 2)
     )
@@ -88,13 +96,24 @@ def _judge(model: Model, seen: Arrays, generations: int, divergent: np.ndarray) 
     gone = _dies_out(seen, mean_drift, generations)
     negative = np.isnan(state).any(axis=0)
     kind = np.select(
-        [divergent, negative | gone.any(axis=0), returned & (seen["return_time"] == 1), returned, steady, chaotic],
+        [
+            divergent,
+            negative | gone.any(axis=0),
+            returned & (seen["return_time"] == 1),
+            returned,
+            steady,
+            chaotic,
+        ],
         [DIVERGENT, EXTINCT, EQUILIBRIUM, PERIODIC, QUASI_PERIODIC, CHAOTIC],
         UNDECIDED,
     )
 
     void = divergent | negative
-    statistics = {"mean": means[:, 0], "min": np.exp(np.fmin(*seen["lows"])), "max": np.exp(np.fmax(*seen["highs"]))}
+    statistics = {
+        "mean": means[:, 0],
+        "min": np.exp(np.fmin(*seen["lows"])),
+        "max": np.exp(np.fmax(*seen["highs"])),
+    }
     fate = {
         f"{statistic}_{species}": np.where(void, np.nan, np.where(gone[index], 0.0, values[index]))
         for statistic, values in statistics.items()
@@ -124,7 +143,7 @@ def _is_no_slow_spiral(model: Model, centre: np.ndarray, drift: np.ndarray) -> n
 
 
 def _dies_out(seen: Arrays, mean_drift: np.ndarray, generations: int) -> np.ndarray:
-    """For each species: is it absent, or falling all the while against a rival that is steady or falling too?
+    """For each species: is it absent, or falling all the while as the other holds steady or falls too?
 
     A deep trough is no extinction, since there the other species is on its way up.
     """
@@ -137,7 +156,7 @@ def _dies_out(seen: Arrays, mean_drift: np.ndarray, generations: int) -> np.ndar
 
 
 def _runs_away(model: Model, start: np.ndarray, low: np.ndarray, peak: np.ndarray) -> np.ndarray:
-    """Whether hosts with no ceiling of their own have risen, or crashed with their parasitoids, by 30 decades.
+    """Whether hosts with no ceiling have risen, or crashed with their parasitoids, by 30 decades.
 
     Where a stable point might yet pull them back, they must pass the range of floats.
     """

@@ -47,7 +47,7 @@ class FixedPoints:
         matrix = owners.elasticities(x, y)
         if not inside.all():
             on_axis = owners.slopes_at_logs(x, y)
-            matrix = tuple(np.where(inside, *pair) for pair in zip(matrix, on_axis, strict=True))  # type: ignore[assignment]
+            matrix = tuple(np.where(inside, *pair) for pair in zip(matrix, on_axis, strict=True))
         xx, xy, yx, yy = matrix
         trace = xx + yy + np.zeros(len(member))
         determinant = xx * yy - np.where(inside, xy * yx, 0.0)

@@ -59,7 +59,10 @@ def measure(orbits: Orbits, generations: int, level: np.ndarray) -> Arrays:
 
 
 def _weights(rows: np.ndarray, middle: int, generations: int) -> np.ndarray:
-    starts, lengths = np.array([[0], [0], [middle]]), np.array([[generations], [middle], [generations - middle]])
+    starts, lengths = (
+        np.array([[0], [0], [middle]]),
+        np.array([[generations], [middle], [generations - middle]]),
+    )
     t = (rows + 0.5 - starts) / lengths
     return np.where((t > 0) & (t < 1), np.exp(-1 / (t * (1 - t))), 0.0)
 
@@ -76,7 +79,7 @@ class _Tangent:
         u, v = self.u, self.v
         firsts = np.arange(0, len(xx), GROUP)
         lengths = np.empty((len(firsts), orbits.size))
-        for group, first in enumerate(firsts):
+        for group, first in enumerate(firsts.tolist()):
             for row in range(first, min(first + GROUP, len(xx))):
                 u, v = xx[row] * u + xy[row] * v, yx[row] * u + yy[row] * v
             # The speck revives a disturbance that a flat stretch of the map has wiped out.

@@ -66,7 +66,9 @@ class NormalForm:
 
         disagreement = np.nan_to_num(np.abs(np.diff(d, axis=0)), nan=np.inf)
         best = disagreement.argmin(axis=0), np.arange(len(lam))
-        return cls(centre, lam, q, g20[1:][best], g11[1:][best], g02[1:][best], d[1:][best], disagreement[best])
+        return cls(
+            centre, lam, q, g20[1:][best], g11[1:][best], g02[1:][best], d[1:][best], disagreement[best]
+        )
 
     @property
     def degenerate(self) -> np.ndarray:

@@ -26,7 +26,9 @@ def nullclines(
 ) -> Nullclines:
     """Where H' = H and where P' = P inside a window, leaving out the axes themselves."""
     across, up = (
-        np.linspace(*np.log(limits), _CELLS) if log else np.linspace(max(limits[0], limits[1] * 1e-9), limits[1], _CELLS)
+        np.linspace(np.log(limits[0]), np.log(limits[1]), _CELLS)
+        if log
+        else np.linspace(max(limits[0], limits[1] * 1e-9), limits[1], _CELLS)
         for limits in (hosts, parasitoids)
     )
     x, y = np.meshgrid(across, up) if log else np.meshgrid(np.log(across), np.log(up))

@@ -99,7 +99,10 @@ class Orbits:
 
 
 def watch_orbits(
-    model: Model, start: np.ndarray, watch: Callable[[Orbits, np.ndarray], Arrays], tick: Callable[[int], None]
+    model: Model,
+    start: np.ndarray,
+    watch: Callable[[Orbits, np.ndarray], Arrays],
+    tick: Callable[[int], None],
 ) -> Arrays:
     """Run a batch from ``start[species, member]`` (logarithms) under ``watch``, and gather what it returns.
 
@@ -113,7 +116,9 @@ def watch_orbits(
             if len(members) == size:
                 gathered[name] = values
             else:
-                gathered.setdefault(name, np.empty((*values.shape[:-1], size), values.dtype))[..., members] = values
+                gathered.setdefault(name, np.empty((*values.shape[:-1], size), values.dtype))[
+                    ..., members
+                ] = values
 
     in_logs = ~(np.abs(start) < np.log(_SAFE)).all(axis=0)
     if (members := np.flatnonzero(~in_logs)).size:

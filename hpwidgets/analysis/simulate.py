@@ -16,7 +16,9 @@ from .results import Result, frame
 if TYPE_CHECKING:
     import pandas as pd
 
-THRESHOLD = Parameter(None, "density below which a species is gone", name="extinction_threshold", optional=True)
+THRESHOLD = Parameter(
+    None, "density below which a species is gone", name="extinction_threshold", optional=True
+)
 
 # A density can reach exactly zero by the model's own rules, or by a logarithm's overflow.
 # Only a state with a logarithm this large can do the latter.
@@ -84,7 +86,9 @@ def simulate(
     ending = Ending("completed", generations, f"All {generations:,} generations were run.")
     for generation in range(1, generations + 1):
         old, new = states[-1], model.advance_logs(*states[-1])
-        if not (math.isfinite(new[0]) and math.isfinite(new[1])) and (failed := _failure(old, new, generation)):
+        if not (math.isfinite(new[0]) and math.isfinite(new[1])) and (
+            failed := _failure(old, new, generation)
+        ):
             ending = failed
             break
         states.append((np.float64(new[0]), np.float64(new[1])))
@@ -110,14 +114,17 @@ def _failure(old: tuple[float, float], new: tuple[float, float], generation: int
             return Ending("negative", last, message)
         if after == math.inf or (after == -math.inf and math.isfinite(before) and extreme):
             message = (
-                f"The run ends at generation {last:,}: even the logarithm of the {species} density leaves the "
-                "range of floats. A real population is gone long before; try an extinction threshold."
+                f"The run ends at generation {last:,}: even the logarithm of the {species} density "
+                "leaves the range of floats. A real population is gone long before; "
+                "try an extinction threshold."
             )
             return Ending("out-of-range", last, message)
     return None
 
 
-def _extinction(old: tuple[float, float], new: tuple[float, float], generation: int, floor: float) -> Ending | None:
+def _extinction(
+    old: tuple[float, float], new: tuple[float, float], generation: int, floor: float
+) -> Ending | None:
     # A species that was never there cannot die out.
     states = zip(("hosts", "parasitoids"), old, new, strict=True)
     gone = [species for species, before, after in states if after < floor and before > -math.inf]

@@ -100,7 +100,7 @@ def sweep(
         arrays = {name: column[place] for (name, column), place in zip(axes.items(), places, strict=True)}
         return model.batch(**arrays), len(places[0]), start, transient, generations, retries
 
-    fields = {name: np.empty(size) for name in FIELDS} | {"kind": np.empty(size, dtype=np.int8)}
+    fields: Arrays = {name: np.empty(size) for name in FIELDS} | {"kind": np.empty(size, dtype=np.int8)}
     with (
         Progress(progress, size * (transient + generations), "Sweep") as report,
         closing(_run_parts(part, size, executor, report.tick, transient + generations)) as parts,
@@ -155,7 +155,9 @@ def classify_patiently(
     tick: Callable[[int], None] = lambda amount: None,
 ) -> Arrays:
     """Classify a batch from one start, running on where it is undecided."""
-    fate = classify(model, np.log(np.array(start))[:, None].repeat(size, axis=1), transient, generations, tick)
+    fate = classify(
+        model, np.log(np.array(start))[:, None].repeat(size, axis=1), transient, generations, tick
+    )
     for retry in range(1, retries + 1):
         if not (again := np.flatnonzero(fate["kind"] == UNDECIDED)).size:
             break

@@ -16,7 +16,7 @@ def verdict(model: Model) -> str:
         return f"No coexistence: {_why_no_coexistence(model)}."
     if point.stability == "neutral":
         if point.period:
-            return f"Neutral cycles: swings neither grow nor shrink, and repeat every {point.period:.1f} generations."
+            return f"Neutral cycles: swings keep their size and repeat every {point.period:.1f} generations."
         return "On the edge of stability: a small disturbance neither grows nor fades."
     change = _change(point)
     label = point.stability.capitalize()
@@ -33,7 +33,11 @@ def _change(point: Equilibrium) -> str:
     if radius >= 3:
         return f"grow {radius:.3g}-fold"
     percent = abs(radius - 1) * 100
-    size = f"{percent:.0f}" if percent >= 9.5 else np.format_float_positional(percent, 2, fractional=False, trim="-")
+    size = (
+        f"{percent:.0f}"
+        if percent >= 9.5
+        else np.format_float_positional(percent, 2, fractional=False, trim="-")
+    )
     return f"{'grow' if radius > 1 else 'shrink'} {size}%"
 
 
@@ -43,7 +47,9 @@ def _why_no_coexistence(model: Model) -> str:
     if alone := points.get("host-only"):
         invasion = alone.jacobian[1, 1]
         if invasion <= 1:
-            return f"at {alone.hosts:.3g} hosts each parasitoid leaves only {invasion:.3g} offspring, too few to invade"
+            return (
+                f"a parasitoid leaves {invasion:.3g} offspring on {alone.hosts:.3g} hosts, too few to invade"
+            )
     if (swamped := points.get("parasitoid-only")) and swamped.stability == "stable":
         return "hosts cannot keep up with the parasitoids that arrive from outside"
     if empty := points.get("empty"):

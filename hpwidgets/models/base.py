@@ -121,7 +121,7 @@ class Model:
         return xx * next_h / h, xy * next_h / p, yx * next_p / h, yy * next_p / p
 
     def coexistence(self) -> Pair | None:
-        """The only coexistence point as (x, y), not finite where there is none. None without a closed form."""
+        """The only coexistence point as (x, y), not finite if there is none. None without a closed form."""
         return None
 
     def balance_curve(self, t: Values) -> Pair:

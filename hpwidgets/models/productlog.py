@@ -21,7 +21,7 @@ def _log_hazard(log_u: Values, log_q: Values) -> Values:
     log_s = log_q - np.logaddexp(0.0, log_u)
     s, u, q = np.exp(log_s), np.exp(log_u), np.exp(log_q)
 
-    # The product log gives f, and loses the digits of 1 - f when attacks are rare. Newton's method keeps them.
+    # The product log loses the digits of 1 - f when attacks are rare. Newton's method keeps them.
     satiation = logistic(log_u)
     z = s * (1 + satiation * s / 2)
     for _ in range(3):
@@ -63,7 +63,9 @@ class ProductLog(EscapeModel):
 
     r = GROWTH
     a = SEARCH
-    b = Parameter(100.0, "host density of half saturation", (1.0, 1e4), positive=True, infinite=True, log=True)
+    b = Parameter(
+        100.0, "host density of half saturation", (1.0, 1e4), positive=True, infinite=True, log=True
+    )
     c = BROOD
 
     def log_hazard(self, x: Values, y: Values) -> Values:
