@@ -1,0 +1,56 @@
+"""Controls and views over one shared state. Each is imported when it is first used."""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    from .controls import Controls
+    from .exercise import Exercise, ExerciseTable
+    from .explorer import Explorer
+    from .prediction import Prediction
+    from .state import State
+    from .views.eigenvalues import Eigenvalues
+    from .views.equations import Equations
+    from .views.escape import EscapeCurve
+    from .views.jury import JuryTriangle
+    from .views.phaseplane import PhasePlane
+    from .views.season import SeasonCurve
+    from .views.stability import StabilityCurve
+    from .views.sweep import SweepView
+    from .views.timeseries import TimeSeries
+    from .views.verdict import Verdict
+
+_HOMES = {
+    "Controls": "controls",
+    "Eigenvalues": "views.eigenvalues",
+    "Equations": "views.equations",
+    "EscapeCurve": "views.escape",
+    "Exercise": "exercise",
+    "ExerciseTable": "exercise",
+    "Explorer": "explorer",
+    "JuryTriangle": "views.jury",
+    "PhasePlane": "views.phaseplane",
+    "Prediction": "prediction",
+    "SeasonCurve": "views.season",
+    "StabilityCurve": "views.stability",
+    "State": "state",
+    "SweepView": "views.sweep",
+    "TimeSeries": "views.timeseries",
+    "Verdict": "views.verdict",
+}
+
+__all__ = [
+    "Controls", "Eigenvalues", "Equations", "EscapeCurve", "Exercise", "ExerciseTable", "Explorer",
+    "JuryTriangle", "PhasePlane", "Prediction", "SeasonCurve", "StabilityCurve", "State", "SweepView",
+    "TimeSeries", "Verdict",
+]  # fmt: skip
+
+
+def __getattr__(name: str) -> Any:
+    if name not in _HOMES:
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+    return getattr(import_module(f".{_HOMES[name]}", __name__), name)
+
+
+def __dir__() -> list[str]:
+    return __all__

@@ -1,0 +1,117 @@
+"""What all components share: the style sheet, events from the page, and tidy closing."""
+
+from __future__ import annotations
+
+import itertools
+import threading
+from collections.abc import Iterable, Iterator
+from pathlib import Path
+from typing import Any, TypeVar
+
+import anywidget
+import ipywidgets as w
+
+_STATIC = Path(__file__).with_name("static")
+_Widget = TypeVar("_Widget", bound=w.Widget)
+
+# JupyterLab may run widget callbacks on one thread and cells on another.
+drawing = threading.RLock()
+
+_numbers = itertools.count()
+_open: dict[int, Component] = {}
+_shared: dict[type, Any] = {}
+
+
+class Bridge(anywidget.AnyWidget):
+    """Shown inside every component. One model serves them all, so its script and styles are sent once."""
+
+    _esm = (_STATIC / "bridge.js").read_text(encoding="utf-8")
+    _css = (_STATIC / "widgets.css").read_text(encoding="utf-8")
+
+    def __init__(self) -> None:
+        super().__init__(layout=shared(w.Layout), _dom_classes=["hp-bridge"])
+        self.on_msg(self._deliver)
+
+    def _deliver(self, _: object, message: Any, buffers: object) -> None:
+        if component := _open.get(message.get("component")):
+            with drawing:
+                component._on_page_event(message)
+
+
+def shared(kind: type[_Widget], **options: Any) -> _Widget:
+    """The one instance of a widget that never changes, such as an empty layout."""
+    if kind not in _shared or _shared[kind].comm is None:
+        _shared[kind] = kind(**options)
+    return _shared[kind]
+
+
+def make(kind: type[_Widget], classes: str = "", **options: Any) -> _Widget:
+    """An inner widget, laid out by its CSS ``classes`` so that it needs no layout or style of its own."""
+    if style := kind.class_traits().get("style"):
+        options["style"] = shared(style.klass)
+    return kind(layout=shared(w.Layout), _dom_classes=classes.split(), **options)
+
+
+def box(classes: str, children: Iterable[w.Widget] = ()) -> w.Box:
+    return make(w.Box, classes, children=tuple(children))
+
+
+def descendants(value: object) -> Iterator[w.Widget]:
+    """Every widget that ``value`` is or holds, except the shared ones."""
+    if isinstance(value, w.Widget):
+        if _shared.get(type(value)) is not value:
+            yield value
+            yield from descendants([getattr(value, key) for key in value.keys])
+    elif isinstance(value, list | tuple | dict):
+        for item in value.values() if isinstance(value, dict) else value:
+            yield from descendants(item)
+
+
+def dispose(value: object) -> None:
+    """Close widgets together with the layouts, styles, marks and scales that ``close`` leaves behind."""
+    for widget in list(descendants(value)):
+        widget.close()
+
+
+class Component(w.VBox):
+    """A box that can stand alone on a page. Its ``layout`` is its own, for users to change."""
+
+    _number: int | None = None
+
+    def __init__(self, classes: str, children: Iterable[w.Widget] = ()) -> None:
+        self._number = next(_numbers)
+        _open[self._number] = self
+        super().__init__(
+            [*children, shared(Bridge)],
+            _dom_classes=["hp-component", f"hp-id-{self._number}", *classes.split()],
+        )
+
+    def _arrange(self, *children: w.Widget) -> None:
+        self.children = (*children, shared(Bridge))
+
+    def _set_class(self, name: str, present: bool) -> None:
+        (self.add_class if present else self.remove_class)(name)
+
+    def _on_page_event(self, message: dict[str, Any]) -> None:
+        """Called with ``event`` "rendered", or "click" with the plot's number and a place in it."""
+
+    def _release(self) -> None:
+        """Stop observing and working, before the widgets close."""
+
+    def close(self) -> None:
+        """Remove the component from the page, and leave no widget behind."""
+        number, self._number = self._number, None
+        if number is None:
+            return
+        self._release()
+        dispose([self.children, self.layout])
+        super().close()
+        del _open[number]
+        while not _open and _shared:
+            _shared.popitem()[1].close()
+
+    def __del__(self) -> None:
+        """An open component is never collected, and at exit there is no page left to tell."""
+
+    def __repr__(self) -> str:
+        return f"{type(self).__name__}()"

@@ -1,0 +1,123 @@
+"""Inputs for one declared parameter: a box to type in, a slider, or a menu."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable
+from html import escape
+from typing import Any
+
+import ipywidgets as w
+
+from ..models import Parameter
+from .component import make
+from .spans import round_step
+from .text import parse_number
+
+OnValue = Callable[[Any], None]
+OnError = Callable[[Exception | None], None]
+
+
+class Field:
+    """An input that reports what the user enters, but not what :meth:`show` puts in it."""
+
+    def __init__(self, widget: w.Widget, on_value: OnValue) -> None:
+        self.widget = widget
+        self._on_value = on_value
+        self._showing = False
+        widget.observe(self._on_change, "value")
+
+    def show(self, value: Any) -> None:
+        self._put(value=value)
+
+    def offer(self, options: Any, value: Any) -> None:
+        """Replace a menu's options."""
+        self._put(options=options, value=value)
+
+    def _put(self, **traits: Any) -> None:
+        self._showing = True
+        try:
+            with self.widget.hold_sync():
+                for name, value in traits.items():
+                    setattr(self.widget, name, value)
+        finally:
+            self._showing = False
+
+    def _on_change(self, change: Any) -> None:
+        if not self._showing:
+            self._entered(change["new"])
+
+    def _entered(self, value: Any) -> None:
+        self._on_value(value)
+
+
+def checkbox(label: str, on_value: OnValue) -> Field:
+    return Field(make(w.Checkbox, "hp-check", description=label, indent=False), on_value)
+
+
+def menu(label: str, options: Any, on_value: OnValue, classes: str = "") -> Field:
+    return Field(make(w.Dropdown, f"hp-field {classes}", description=label, options=options), on_value)
+
+
+def button(label: str, action: Callable[[], None], classes: str = "") -> w.Button:
+    widget = make(w.Button, f"hp-button {classes}", description=label)
+    widget.on_click(lambda _: action())
+    return widget
+
+
+class NumberBox(Field):
+    """A typed number. If it cannot be read, or ``on_value`` refuses it, the last good one comes back."""
+
+    def __init__(self, label: str, on_value: OnValue, on_error: OnError, classes: str = "") -> None:
+        box = make(w.Text, f"hp-field hp-number {classes}", description=label, continuous_update=False)
+        super().__init__(box, on_value)
+        self._on_error = on_error
+        self._value: float | None = None
+
+    def show(self, value: float | None) -> None:
+        self._value = value
+        self._put(value="none" if value is None else f"{value:.7g}")
+
+    def _entered(self, value: str) -> None:
+        self._on_error(None)
+        try:
+            self._on_value(None if value.strip().lower() in ("", "none", "off") else parse_number(value))
+        except ValueError as error:
+            self._on_error(error)
+        self.show(self._value)
+
+
+class Slider(Field):
+    """A parameter's slider. A value beyond its range parks the handle at the nearer end."""
+
+    def __init__(self, parameter: Parameter, on_value: OnValue) -> None:
+        low, high = parameter.slider
+        if parameter.log:
+            kind, limits = w.FloatLogSlider, {"min": math.log10(low), "max": math.log10(high), "step": 0.02}
+        elif parameter.integer:
+            kind, limits = w.IntSlider, {"min": low, "max": high}
+        else:
+            kind, limits = w.FloatSlider, {"min": low, "max": high, "step": round_step((high - low) / 250)}
+        symbol = f"<i>{escape(parameter.symbol)}</i> " if parameter.symbol else ""
+        label = {"description": symbol + escape(parameter.meaning), "description_allow_html": True}
+        super().__init__(make(kind, "hp-slider", value=low, readout=False, **label, **limits), on_value)
+        self._parameter = parameter
+        self._sliding = False
+
+    def show(self, value: float | None) -> None:
+        # Sending the rounded value back would tug at the handle in the user's hand.
+        if not self._sliding:
+            low, high = self._parameter.slider
+            self._put(value=low if value is None else min(max(value, low), high))
+
+    def _entered(self, value: float) -> None:
+        self._sliding = True
+        try:
+            self._on_value(tidy(self._parameter, value, 3 if self._parameter.log else 10))
+        finally:
+            self._sliding = False
+
+
+def tidy(parameter: Parameter, value: float, digits: int) -> float:
+    """A value picked by hand, without the digits that the hand did not mean."""
+    return round(value) if parameter.integer else float(f"{value:.{digits}g}")

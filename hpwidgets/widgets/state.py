@@ -1,0 +1,148 @@
+"""The one observable state that controls write and views read."""
+
+from __future__ import annotations
+
+import reprlib
+from collections.abc import Callable
+from typing import Any
+
+import traitlets
+
+from ..analysis.equilibria import Equilibrium, equilibria, equilibrium
+from ..analysis.inputs import HOSTS_AT_START, PARASITOIDS_AT_START, check_model, check_start
+from ..analysis.simulate import THRESHOLD, Run, simulate
+from ..models import Model, Parameter
+
+# The limit is what can still be run and drawn while a slider moves.
+GENERATIONS = Parameter(
+    100, "generations shown", (10, 2000), name="generations", low=1, high=20_000, integer=True, log=True
+)
+
+
+def _of_type(name: str, wanted: str, *types: type) -> Callable[[Any], Any]:
+    def check(value: Any) -> Any:
+        if not isinstance(value, types):
+            raise ValueError(f"{name} must be {wanted}; got {reprlib.repr(value)}.")
+        return value
+
+    return check
+
+
+_CHECKS: dict[str, Callable[[Any], Any]] = {
+    "model": check_model,
+    "h0": HOSTS_AT_START.check,
+    "p0": PARASITOIDS_AT_START.check,
+    "generations": GENERATIONS.check,
+    "log": _of_type("log", "True or False", bool),
+    "shares": _of_type("shares", "True or False", bool),
+    "extinction_threshold": THRESHOLD.check,
+    "pinned": _of_type("pinned", "a run or None", Run, type(None)),
+}
+
+
+class State(traitlets.HasTraits):
+    """A model, a start and how to show them. Assign to a trait, call :meth:`set`, or ``observe`` it.
+
+    Attributes
+    ----------
+    h0, p0
+        The starting densities, never as shares.
+    log
+        Show densities on logarithmic axes.
+    shares
+        Show densities as shares of the carrying capacity, where the model has one.
+    pinned
+        An earlier run that is drawn beside the current one, or None.
+    """
+
+    model: Any = traitlets.Any()
+    h0: Any = traitlets.Any()
+    p0: Any = traitlets.Any()
+    generations: Any = traitlets.Any()
+    log: Any = traitlets.Any()
+    shares: Any = traitlets.Any()
+    extinction_threshold: Any = traitlets.Any()
+    pinned: Any = traitlets.Any()
+
+    def __init__(
+        self,
+        model: Model,
+        h0: float | None = None,
+        p0: float | None = None,
+        generations: int = GENERATIONS.default,
+        log: bool = False,
+        *,
+        shares: bool = False,
+        extinction_threshold: float | None = None,
+        pinned: Run | None = None,
+    ) -> None:
+        super().__init__()
+        self._cached: tuple[tuple[Any, ...], Run] | None = None
+        h0, p0 = check_start(model, h0, p0)
+        self.set(model=model, h0=h0, p0=p0, generations=generations, log=log, shares=shares)
+        self.set(extinction_threshold=extinction_threshold, pinned=pinned)
+        self._opening = {name: getattr(self, name) for name in _CHECKS}
+
+    @traitlets.validate(*_CHECKS)
+    def _check(self, proposal: Any) -> Any:
+        return _CHECKS[proposal["trait"].name](proposal["value"])
+
+    def set(self, **changes: Any) -> None:
+        """Change traits and model parameters together. Observers see all of it, or after an error none."""
+        traits = {name: _CHECKS[name](value) for name, value in changes.items() if name in _CHECKS}
+        if parameters := {name: value for name, value in changes.items() if name not in _CHECKS}:
+            traits["model"] = traits.get("model", self.model).replace(**parameters)
+        with self.hold_trait_notifications():
+            for name, value in traits.items():
+                setattr(self, name, value)
+
+    def get(self, name: str) -> Any:
+        """The value of a trait or of a model parameter."""
+        return getattr(self, name) if name in _CHECKS else self.model.values[self.model.parameter(name).name]
+
+    def reset(self) -> None:
+        """Return to the opening values; for a model of another class, to that class's defaults."""
+        values = self._opening
+        if type(self.model) is not type(values["model"]):
+            h0, p0 = self.model.start
+            values = values | {"model": type(self.model)(), "h0": h0, "p0": p0}
+        self.set(**values)
+
+    def pin(self) -> None:
+        """Keep the current run on show, to compare later ones with."""
+        self.pinned = self.run
+
+    @property
+    def run_inputs(self) -> tuple[Any, ...]:
+        """The arguments of ``simulate`` that give :attr:`run`."""
+        return self.model, self.h0, self.p0, self.generations, self.extinction_threshold
+
+    @property
+    def run(self) -> Run:
+        """The current run, computed once for all views."""
+        inputs = self.run_inputs
+        if self._cached is None or self._cached[0] != inputs:
+            self._cached = inputs, simulate(*inputs)
+        return self._cached[1]
+
+    @property
+    def equilibria(self) -> list[Equilibrium]:
+        """All of the model's equilibria."""
+        return equilibria(self.model)
+
+    @property
+    def equilibrium(self) -> Equilibrium | None:
+        """The coexistence point, or None."""
+        return equilibrium(self.model)
+
+    @property
+    def unit(self) -> float:
+        """The density that is shown as 1."""
+        return (self.shares and self.model.capacity) or 1.0
+
+    def __repr__(self) -> str:
+        return f"State({self.model!r}, h0={self.h0:g}, p0={self.p0:g}, generations={self.generations})"
+
+
+def as_state(source: State | Model) -> State:
+    return source if isinstance(source, State) else State(source)

@@ -1,0 +1,87 @@
+// Runs once inside each component. It adds what the standard widgets lack: accessible names,
+// clicks with their place in a plot, and word to Python that the component is on the page.
+const COMPONENT = ".hp-component";
+
+function setAttributes(node, attributes) {
+  for (const [name, value] of Object.entries(attributes)) {
+    if (node && node.getAttribute(name) !== value) node.setAttribute(name, value);
+  }
+}
+
+const textOf = (node, selector) => node.querySelector(selector)?.textContent.trim() ?? "";
+
+function describe(root) {
+  for (const slider of root.querySelectorAll(".hp-slider")) {
+    setAttributes(slider.querySelector(".noUi-handle"), { "aria-label": textOf(slider, ".widget-label") });
+  }
+  for (const group of root.querySelectorAll(".hp-choices")) {
+    setAttributes(group, { role: "radiogroup", "aria-label": textOf(group, ".widget-label") });
+  }
+  for (const plot of root.querySelectorAll(":scope > .hp-plot")) {
+    setAttributes(plot, { role: "img", "aria-label": `${textOf(root, ".hp-title")}: a plot, summarised below` });
+  }
+  for (const maths of root.querySelectorAll(":scope > .hp-maths")) setAttributes(maths, { tabindex: "0" });
+  for (const live of [root, ...root.querySelectorAll(".hp-live")]) {
+    if (live.matches(".hp-live")) setAttributes(live, { "aria-live": "polite" });
+  }
+}
+
+// A logarithmic slider's own value is an exponent, so screen readers are given the number beside it.
+function announceValue(event) {
+  const slider = event.target.closest(".hp-slider");
+  const announce = () => {
+    const value = slider.nextElementSibling?.querySelector("input")?.value;
+    if (value) setAttributes(slider.querySelector(".noUi-handle"), { "aria-valuetext": value });
+  };
+  if (!slider) return;
+  announce();
+  setTimeout(announce, 250);
+}
+
+function placeOfClick(root, event) {
+  const plot = event.target.closest(".hp-clickable");
+  if (plot?.parentElement !== root) return null;
+  const area = plot.querySelector(".plotarea_events").getBoundingClientRect();
+  const x = (event.clientX - area.left) / area.width;
+  const y = (area.bottom - event.clientY) / area.height;
+  if (!(x >= 0 && x <= 1 && y >= 0 && y <= 1)) return null;
+  return { plot: [...root.querySelectorAll(":scope > .hp-plot")].indexOf(plot), x, y };
+}
+
+function connect(root, model, signal) {
+  const component = Number(root.className.match(/\bhp-id-(\d+)/)[1]);
+  root.addEventListener(
+    "click",
+    (event) => {
+      const place = placeOfClick(root, event);
+      if (place) model.send({ component, event: "click", ...place });
+    },
+    { signal, capture: true },
+  );
+  if (root.matches(".hp-controls")) {
+    for (const type of ["focusin", "keyup"]) root.addEventListener(type, announceValue, { signal });
+  }
+  // Parts arrive one by one, and are replaced when the model changes. Plots' insides are not watched.
+  if (!root.matches(".hp-explorer")) {
+    const observer = new MutationObserver(() => describe(root));
+    observer.observe(root, { childList: true, subtree: !root.matches(".hp-view") });
+    signal.addEventListener("abort", () => observer.disconnect());
+    describe(root);
+  }
+  model.send({ component, event: "rendered" });
+}
+
+export default {
+  render({ model, el }) {
+    const life = new AbortController();
+    // The element is rendered before it is put in its component.
+    const attempt = (delay) => {
+      const root = el.closest(COMPONENT);
+      if (life.signal.aborted) return;
+      if (root) connect(root, model, life.signal);
+      else setTimeout(attempt, delay, Math.min(2 * delay, 500));
+    };
+    attempt(10);
+    return () => life.abort();
+  },
+};

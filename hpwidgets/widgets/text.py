@@ -1,0 +1,71 @@
+"""Numbers and prose on their way to a page, and typed numbers on their way back."""
+
+from __future__ import annotations
+
+import math
+import re
+import reprlib
+from html import escape
+
+_SUPERSCRIPTS = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
+_DECIMAL = r"[-+]?(?:\d+\.?\d*|\.\d+)(?:e[-+]?\d+)?"
+_LONGEST_NUMBER = 60
+
+
+def power_of_ten(exponent: int) -> str:
+    return "10" + str(exponent).translate(_SUPERSCRIPTS)
+
+
+def number(value: float, digits: int = 3) -> str:
+    """A number as it would be printed in a book."""
+    if not math.isfinite(value):
+        return "undefined" if math.isnan(value) else "∞" if value > 0 else "−∞"
+    rounded = float(f"{value:.{digits}g}")
+    if rounded == 0:
+        return "0"
+    if 1e-4 <= abs(rounded) < 1e6:
+        return f"{rounded:,.12g}".replace("-", "−")
+    mantissa, exponent = f"{value:.{digits - 1}e}".split("e")
+    mantissa = f"{float(mantissa):g}".replace("-", "−")
+    return ("" if mantissa == "1" else f"{mantissa}×") + power_of_ten(int(exponent))
+
+
+def number_from_log(logarithm: float) -> str:
+    """The number with this natural logarithm, also where no float can hold it."""
+    if abs(logarithm) < 700 or not math.isfinite(logarithm):
+        return number(math.exp(logarithm))
+    decades = logarithm / math.log(10)
+    return power_of_ten(round(decades)) if abs(decades) < 1e7 else f"10^({number(decades, 2)})"
+
+
+def parse_number(typed: str) -> float:
+    """Read a decimal, a fraction such as 1/3, or inf. The text is matched, never evaluated."""
+    text = typed.strip().lower().replace("−", "-")
+    if len(text) <= _LONGEST_NUMBER:
+        if text in ("inf", "infinity", "∞"):
+            return math.inf
+        if re.fullmatch(r"[-+]?[1-9]\d{0,2},\d{3}", text):
+            raise ValueError(
+                f"{text} could be read in two ways. Leave out the comma, or use a decimal point."
+            )
+        match = re.fullmatch(rf"({_DECIMAL})(?:\s*/\s*({_DECIMAL}))?", text.replace(",", "."))
+        if match and (divisor := float(match[2] or 1)):
+            return float(match[1]) / divisor
+    raise ValueError(f"{reprlib.repr(typed)} is not a number. Type one such as 0.25, 1/4 or 2.5e-1.")
+
+
+def prose(text: str) -> str:
+    """HTML for an author's text: paragraphs, **bold** and `code`. MathJax sets $maths$; tags stay text."""
+    html = re.sub(r"\*\*(.+?)\*\*", r"<strong>\1</strong>", escape(text.strip(), quote=False), flags=re.S)
+    html = re.sub(r"`([^`]+)`", r"<code>\1</code>", html)
+    return "".join(f"<p>{paragraph}</p>" for paragraph in re.split(r"\n\s*\n", html))
+
+
+def error_html(error: Exception | None) -> str:
+    if error is None:
+        return ""
+    # A ValueError is the package's own way to tell users what is wrong.
+    words = (
+        str(error) if isinstance(error, ValueError) else f"This failed with {type(error).__name__}: {error}"
+    )
+    return f'<p class="hp-error" role="alert">{escape(words)}</p>'

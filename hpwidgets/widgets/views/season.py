@@ -1,0 +1,48 @@
+"""The hosts not yet parasitised, through one season."""
+
+from __future__ import annotations
+
+from ...analysis.season import within_season
+from ...models import Model
+from ..plot import Layer, Plot
+from ..spans import linear_span
+from ..state import State, as_state
+from ..styles import HOST, other_curve
+from ..text import number
+from ..view import View
+from .common import Comparisons, beside, density_label, labelled_models
+
+
+class SeasonCurve(View):
+    """The first season, from the starting densities. ``compare`` is as for :class:`EscapeCurve`."""
+
+    title = "Within one season"
+
+    def __init__(self, state: State | Model, compare: Comparisons = ()) -> None:
+        self._others = labelled_models(compare)
+        super().__init__(as_state(state), [Plot()])
+
+    def inputs(self) -> object:
+        return self.state.model, self.state.h0, self.state.p0, self.state.shares
+
+    def draw(self) -> None:
+        state = self.state
+        curves = {}
+        for label, model in beside(state.model, self._others).items():
+            time, hosts = within_season(model, state.h0, state.p0)
+            curves[label] = hosts / state.unit
+        styles = [HOST, *map(other_curve, range(len(self._others)))]
+        self.plots[0].show(
+            linear_span("Share of the season gone by", 0, 1),
+            linear_span(density_label(state, "Hosts not yet parasitised"), 0, state.h0 / state.unit),
+            [
+                Layer(style, time, hosts, label)
+                for style, (label, hosts) in zip(styles, curves.items(), strict=True)
+            ],
+        )
+        own, *others = ((label, number(hosts[-1])) for label, hosts in curves.items())
+        self.summary = (
+            f"Of {number(state.h0 / state.unit)} hosts facing {number(state.p0 / state.unit)} parasitoids, "
+            f"{own[1]} are left at the end of the season{''.join(f'; {name}: {left}' for name, left in others)}."
+        )
+        self.table = {"time": time, **curves}

@@ -1,0 +1,93 @@
+"""Hosts and parasitoids, generation by generation."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import replace
+
+import numpy as np
+
+from ...analysis.simulate import simulate_plain
+from ...models import Model
+from ..plot import Layer, Plot
+from ..spans import density_span, linear_span
+from ..state import State, as_state
+from ..styles import GREY, HOST, PARASITOID, PURPLE
+from ..text import number_from_log
+from ..view import View
+from .common import density_label, padded, shown_logs
+
+_SPECIES = "hosts", "parasitoids"
+_STYLES = {
+    "": (HOST, PARASITOID),
+    "pinned": (HOST.faded(), PARASITOID.faded()),
+    "plain": (replace(HOST, colour=GREY, size=1.5, depth=1), replace(PARASITOID, colour=PURPLE, depth=1)),
+}
+
+
+class TimeSeries(View):
+    """Both densities against time. With ``plain_floats``, also what naive arithmetic makes of the run."""
+
+    title = "Through time"
+
+    def __init__(self, state: State | Model, plain_floats: bool = False) -> None:
+        self._plain_floats = plain_floats
+        super().__init__(as_state(state), [Plot()])
+
+    def inputs(self) -> object:
+        return self.state.run_inputs, self.state.log, self.state.shares, self.state.pinned
+
+    def draw(self) -> None:
+        state, run = self.state, self.state.run
+        series = {"": shown_logs(state, run)}
+        if state.pinned:
+            series["pinned"] = shown_logs(state, state.pinned)
+        if self._plain_floats:
+            hosts, parasitoids = simulate_plain(state.model, state.h0, state.p0, state.generations)
+            series["plain"] = np.log(hosts / state.unit), np.log(parasitoids / state.unit)
+
+        last = max(state.generations, *(len(logs[0]) - 1 for logs in series.values()))
+        across = linear_span("Generation", 0, last, exact=True)
+        up = density_span(
+            density_label(state, "Density"), state.log, *(x for pair in series.values() for x in pair)
+        )
+        layers, columns = [], {"generation": np.arange(max(len(logs[0]) for logs in series.values()))}
+        for source, pair in series.items():
+            for species, style, logs in zip(_SPECIES, _STYLES[source], pair, strict=True):
+                label = {"": species, "pinned": f"pinned {species}", "plain": f"{species} in plain floats"}[
+                    source
+                ]
+                layers.append(Layer(style, np.arange(len(logs)), up.at_logs(logs), label))
+                name = f"{source}_{species}".lstrip("_")
+                columns |= {name: np.exp(logs), f"log_{name}": logs}
+
+        sentences = [" ".join(map(_extent, ("Hosts", "Parasitoids"), series[""]))]
+        if run.ending.reason != "completed":
+            sentences.append(run.ending.message)
+        if self._plain_floats:
+            sentences.append(_first_fault(series[""], series["plain"]))
+        if any(up.misses(layer.y) for layer in layers):
+            sentences.append("A line along the edge is off the scale.")
+        elif up.kind == "linear" and up.high > 1e6:
+            sentences.append("Log axes would show more.")
+        self.plots[0].show(across, up, layers)
+        self.summary, self.table = " ".join(sentences), padded(columns)
+
+
+def _extent(species: str, logs: np.ndarray) -> str:
+    low, high = number_from_log(logs.min()), number_from_log(logs.max())
+    return f"{species} stay at {low}." if low == high else f"{species} range from {low} to {high}."
+
+
+def _first_fault(true: tuple[np.ndarray, ...], plain: tuple[np.ndarray, ...]) -> str:
+    faults = []
+    for species, right, naive in zip(_SPECIES, true, plain, strict=True):
+        wrong = np.flatnonzero(np.isfinite(right) & ~np.isfinite(naive[: len(right)]))
+        faults += [(at, species, naive[at], right[at]) for at in wrong[:1]]
+    if not faults:
+        return "Plain floats neither round to zero nor overflow in this run."
+    generation, species, found, truth = min(faults)
+    fault = f"round the {species} to 0" if found == -math.inf else f"lose track of the {species}"
+    return (
+        f"Plain floats {fault} at generation {generation}, when the true density is {number_from_log(truth)}."
+    )
