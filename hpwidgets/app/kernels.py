@@ -21,8 +21,9 @@ class ThisInterpreter(KernelSpecManager):
 
     def get_kernel_spec(self, kernel_name: str, *args: Any, **kwargs: Any) -> KernelSpec:
         launch = [sys.executable, "-m", "ipykernel_launcher", "-f", "{connection_file}"]
-        # Kernels would queue for the lock on IPython's one history file.
-        options = ["--HistoryManager.enabled=False", "--IPKernelApp.log_level=ERROR"]
+        # Kernels would queue for the lock on IPython's one history file, and print a traceback in the
+        # terminal whenever a reader leaves a page that is still loading.
+        options = ["--HistoryManager.enabled=False", "--IPKernelApp.log_level=CRITICAL"]
         return KernelSpec(argv=launch + options, env=ONE_THREAD, language="python", display_name="Python 3")
 
 

@@ -103,6 +103,8 @@ def serve(folder: Path, listener: socket.socket, *, open_browser: bool) -> None:
     config.MappingKernelManager.cull_interval = max(1, ABANDONED_AFTER_SECONDS // 6)
     config.MappingKernelManager.cull_connected = False
     config.MappingKernelManager.cull_busy = True
+    # A restarted kernel would not hold the page's widgets.
+    config.KernelRestarter.restart_limit = 0
     # The default limit silently drops plot updates while a slider is dragged.
     config.ZMQChannelsWebsocketConnection.limit_rate = False
 
@@ -116,7 +118,7 @@ def serve(folder: Path, listener: socket.socket, *, open_browser: bool) -> None:
         # Refuse requests that name another host, as a web page that rebinds its name to loopback would.
         tornado_settings={"allow_remote_access": False},
     )
-    for name in ("tornado.access", "tornado.general"):
+    for name in ("tornado.access", "tornado.application", "tornado.general"):
         logging.getLogger(name).setLevel(logging.ERROR)
     server.listener = listener
     server.initialize([])

@@ -14,7 +14,7 @@ import psutil
 from playwright.sync_api import expect
 
 # Generous, since it only bounds how long a failure takes to show on a busy machine.
-PATIENCE_SECONDS = 90
+PATIENCE_SECONDS = 60
 HPWIDGETS = [sys.executable, "-m", "hpwidgets"]
 
 expect.set_options(timeout=PATIENCE_SECONDS * 1000)

@@ -27,15 +27,13 @@ window.hpLesson = (() => {
   const isStopped = () => page.dataset.state === "stopped";
 
   function stop() {
-    if (isStopped()) return;
     page.dataset.state = "stopped";
     tell(STOPPED);
-    // Jupyter replaces a dead kernel with an empty one, which is of no use to this page.
-    stopKernel();
   }
 
   function watch(kernel) {
     kernel.statusChanged.connect((_, status) => {
+      // A restarted kernel is empty, so it is as good as dead to this page.
       if (["restarting", "autorestarting", "dead"].includes(status)) stop();
     });
     kernel.connectionStatusChanged.connect((_, status) => {
@@ -76,7 +74,7 @@ window.hpLesson = (() => {
   addEventListener("beforeunload", (event) => event.stopImmediatePropagation());
   addEventListener("pagehide", () => {
     leaving = true;
-    if (!isStopped()) stopKernel();
+    stopKernel();
   });
   addEventListener("pageshow", (event) => event.persisted && location.reload());
   // Voila calls this while a slow cell runs.

@@ -1,0 +1,29 @@
+import nbformat
+import pytest
+
+from hpwidgets.app.course import copy_lessons, lesson_paths, read_lessons, shipped_folder
+
+
+@pytest.mark.parametrize("path", lesson_paths(shipped_folder()), ids=lambda path: path.stem)
+def test_a_shipped_lesson_is_described_and_stored_without_outputs(path):
+    notebook = nbformat.read(path, as_version=4)
+    nbformat.validate(notebook)
+    assert all(notebook.metadata.hpwidgets[key] for key in ("title", "blurb", "group"))
+    assert not any(cell.get("outputs") for cell in notebook.cells)
+
+
+@pytest.mark.parametrize("content", [b"", b"\xff{", b"[]", b"{}", b'{"metadata": {"hpwidgets": 3}}'])
+def test_a_damaged_notebook_is_listed_by_its_name(tmp_path, content):
+    (tmp_path / "b.ipynb").write_bytes(content)
+    (tmp_path / "a.ipynb").write_text('{"metadata": {"hpwidgets": {"title": "Wasps"}}}')
+    (tmp_path / ".hidden.ipynb").write_text("{}")
+    assert [lesson.title for lesson in read_lessons(tmp_path)] == ["Wasps", "b"]
+
+
+def test_copy_takes_data_files_and_leaves_checkpoints(tmp_path):
+    for name in ["a.ipynb", "data/counts.csv", ".ipynb_checkpoints/a.ipynb"]:
+        (tmp_path / "from" / name).parent.mkdir(parents=True, exist_ok=True)
+        (tmp_path / "from" / name).write_text(name)
+    written, kept = copy_lessons(tmp_path / "from", tmp_path / "to")
+    assert written == [tmp_path / "to" / "a.ipynb", tmp_path / "to" / "data" / "counts.csv"]
+    assert kept == []

@@ -1,0 +1,39 @@
+import subprocess
+import sys
+import tomllib
+import zipfile
+from pathlib import Path
+
+from packaging.requirements import Requirement
+
+from hpwidgets.app.course import lesson_paths
+from hpwidgets.app.pages import DATA_DIRECTORY
+
+ROOT = Path(__file__).resolve().parents[2]
+
+
+def test_the_wheel_carries_the_lessons_and_the_pages(tmp_path):
+    build = [sys.executable, "-m", "hatchling", "build", "--target", "wheel", "--directory", tmp_path]
+    subprocess.run(build, cwd=ROOT, check=True)
+    (wheel,) = tmp_path.glob("*.whl")
+    site = tmp_path / "site"
+    with zipfile.ZipFile(wheel) as archive:
+        archive.extractall(site)
+
+    assets = [path.relative_to(ROOT) for path in DATA_DIRECTORY.rglob("*.*")]
+    assert assets
+    assert [path for path in assets if not (site / path).exists()] == []
+    # Run from there, Python finds the unpacked wheel before the checkout.
+    subprocess.run([sys.executable, "-m", "hpwidgets", "copy", tmp_path / "copies"], cwd=site, check=True)
+    copies = [path.name for path in lesson_paths(tmp_path / "copies")]
+    assert copies
+    assert copies == [path.name for path in lesson_paths(ROOT / "notebooks")]
+
+
+def test_binder_pins_every_dependency_within_its_range():
+    lines = (ROOT / "binder" / "requirements.txt").read_text().splitlines()
+    pins = dict(line.lower().split("==") for line in lines if "==" in line)
+    project = tomllib.loads((ROOT / "pyproject.toml").read_text())["project"]
+    for needed in map(Requirement, project["dependencies"] + project["optional-dependencies"]["lab"]):
+        assert needed.name.lower() in pins, f"pin {needed.name} in binder/requirements.txt"
+        assert pins[needed.name.lower()] in needed.specifier
