@@ -1,0 +1,77 @@
+"""Set hpwidgets up in a private environment, .venv, and run it. Needs only Python 3.11 or newer.
+
+python3 start.py [OPTIONS]         serve the lessons; OPTIONS go to the hpwidgets command
+python3 start.py test [OPTIONS]    run the tests; OPTIONS go to pytest
+"""
+
+from __future__ import annotations
+
+import hashlib
+import importlib.util
+import os
+import subprocess
+import sys
+import venv
+from pathlib import Path
+
+ROOT = Path(__file__).resolve().parent
+ENVIRONMENT = ROOT / ".venv"
+PYTHON = ENVIRONMENT / ("Scripts/python.exe" if os.name == "nt" else "bin/python")
+OLDEST_PYTHON = (3, 11)
+
+
+def succeeds(*command: str | Path) -> bool:
+    try:
+        return subprocess.run(command, capture_output=True).returncode == 0
+    except OSError:
+        return False
+
+
+def find_pip() -> list[str | Path]:
+    """Make the environment if need be, and return a pip command that installs into it."""
+    if succeeds(PYTHON, "-m", "pip", "--version"):
+        return [PYTHON, "-m", "pip"]
+    venv.create(ENVIRONMENT, symlinks=os.name != "nt")
+    if succeeds(PYTHON, "-m", "ensurepip"):
+        return [PYTHON, "-m", "pip"]
+    # Debian and Ubuntu package ensurepip separately, but their own pip can fill another environment.
+    if importlib.util.find_spec("pip"):
+        return [sys.executable, "-m", "pip", "--python", PYTHON]
+    sys.exit("This Python has no pip. On Debian or Ubuntu, run: sudo apt install python3-venv")
+
+
+def install(requirement: str) -> None:
+    """Install from this folder, unless that has been done since the dependencies last changed."""
+    recipe = (ROOT / "pyproject.toml").read_bytes() + f"{ROOT} {sys.version} {requirement}".encode()
+    stamp = ENVIRONMENT / f"installed-{hashlib.sha256(recipe).hexdigest()[:16]}"
+    if stamp.exists() and PYTHON.exists():
+        return
+    print(f"Installing into {ENVIRONMENT}. The first time takes a minute or two.", flush=True)
+    command = [*find_pip(), "install", "--quiet", "--disable-pip-version-check", "--editable", requirement]
+    if subprocess.run(command, cwd=ROOT).returncode:
+        sys.exit("The installation failed, for the reason that pip gives above.")
+    stamp.touch()
+
+
+def run(*arguments: str) -> None:
+    command = [str(PYTHON), "-m", *arguments]
+    if os.name == "nt":
+        sys.exit(subprocess.call(command))
+    # Become the command, so that Ctrl-C and other signals reach it.
+    os.execv(PYTHON, command)
+
+
+def main(arguments: list[str]) -> None:
+    if sys.version_info < OLDEST_PYTHON:
+        sys.exit(f"hpwidgets needs Python 3.11 or newer, and this is {sys.version.split()[0]}.")
+    if arguments[:1] == ["test"]:
+        install(".[dev]")
+        os.chdir(ROOT)
+        run("pytest", "--numprocesses=2", *arguments[1:])
+    else:
+        install(".")
+        run("hpwidgets", *arguments)
+
+
+if __name__ == "__main__":
+    main(sys.argv[1:])
