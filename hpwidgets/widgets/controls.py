@@ -142,6 +142,12 @@ class Controls(Component):
     def _complain(self, error: Exception | None) -> None:
         self._message.value = error_html(error)
 
+    def _on_page_event(self, message: dict[str, Any]) -> None:
+        if message["event"] == "grab":
+            for _, field in self._fields:
+                if isinstance(field, Slider):
+                    field.grabbed()
+
     def _release(self) -> None:
         self.state.unobserve(self._follow)
 

@@ -14,9 +14,10 @@ from ..models import Model, Parameter
 from .component import Component, box, make
 from .fields import button
 from .state import State, as_state
-from .text import error_html, number, parse_number, prose
+from .text import error_html, model_in_words, number, parse_number, prose
 
 _TOLERANCE = Parameter(0.01, "relative error allowed", name="tolerance")
+_NO_ANSWER = "This question has no answer for the current parameters. Change them, or press Reset."
 
 
 class _Blank:
@@ -44,9 +45,7 @@ def _checked(answer: Any, choices: Sequence[str] | None) -> Any:
         if answer not in choices:
             raise ValueError(f"The answer {answer!r} is not among the choices {list(choices)!r}.")
     elif answer is None or (isinstance(answer, Real) and math.isnan(answer)):
-        raise ValueError(
-            "This question has no answer for the current parameters. Change them, or press Reset."
-        )
+        raise ValueError(_NO_ANSWER)
     elif not isinstance(answer, Real):
         raise ValueError(f"An answer must be a number unless there are choices; got {answer!r}.")
     return answer
@@ -58,7 +57,9 @@ class ExerciseTable(Component):
     Parameters
     ----------
     blanks
-        Labels, each with its answer, or with ``(answer, choices)`` for multiple choice.
+        Labels, each with its answer.
+    choices
+        The labels of the multiple-choice blanks, each with its choices.
 
     The other arguments, and what an answer may be, are as for :class:`Exercise`.
     """
@@ -70,23 +71,24 @@ class ExerciseTable(Component):
         hint: Any = "",
         solution: Any = "",
         tolerance: float = _TOLERANCE.default,
+        choices: Mapping[str, Sequence[str]] | None = None,
         state: State | Model | None = None,
     ) -> None:
         self.state = None if state is None else as_state(state)
         self._question, self._hint, self._solution = question, hint, solution
         self._tolerance = _TOLERANCE.check(tolerance)
-        entries = {
-            label: entry if isinstance(entry, tuple) else (entry, None) for label, entry in blanks.items()
-        }
+        choices = choices or {}
+        if unknown := set(choices) - set(blanks):
+            raise ValueError(f"There are choices for {sorted(unknown)!r}, but no such blank.")
+        entries = {label: (answer, choices.get(label)) for label, answer in blanks.items()}
+        self._computed = any(map(callable, blanks.values()))
         if not entries:
             raise ValueError("An exercise needs at least one blank.")
-        if state is None and any(
-            map(callable, (question, hint, solution, *(item[0] for item in entries.values())))
-        ):
+        if state is None and (self._computed or any(map(callable, (question, hint, solution)))):
             raise ValueError("A function of the model needs a model to work on: pass state=.")
-        for answer, choices in entries.values():
+        for answer, options in entries.values():
             if not callable(answer):
-                _checked(answer, choices)
+                _checked(answer, options)
 
         self.solved = False
         self._blanks = [_Blank(label, *entry) for label, entry in entries.items()]
@@ -120,7 +122,13 @@ class ExerciseTable(Component):
             self._worked.value = error_html(error)
 
     def _now(self, item: Any) -> Any:
-        return item(self.state.model) if callable(item) and self.state else item
+        if not (callable(item) and self.state):
+            return item
+        try:
+            return item(self.state.model)
+        except Exception as error:
+            # Most often the author's function asked for an equilibrium that is gone.
+            raise ValueError(f"{_NO_ANSWER} ({type(error).__name__}: {error})") from error
 
     def _answer(self, blank: _Blank) -> Any:
         return _checked(self._now(blank.answer), blank.choices)
@@ -176,7 +184,10 @@ class ExerciseTable(Component):
     def _restate(self, _: object = None) -> None:
         self._clear_marks()
         try:
-            self._prompt.value = '<p class="hp-kicker">Check yourself</p>' + prose(self._now(self._question))
+            html = '<p class="hp-kicker">Check yourself</p>' + prose(self._now(self._question))
+            if self._computed and self.state:
+                html += f'<p class="hp-given">For {escape(model_in_words(self.state.model))}.</p>'
+            self._prompt.value = html
         except Exception as error:
             self._prompt.value = error_html(error)
         self.show_solution(bool(self._worked.value))
@@ -209,7 +220,8 @@ class Exercise(ExerciseTable):
         choices: Sequence[str] | None = None,
         state: State | Model | None = None,
     ) -> None:
-        super().__init__(question, {"Your answer": (answer, choices)}, hint, solution, tolerance, state)
+        options = None if choices is None else {"Your answer": choices}
+        super().__init__(question, {"Your answer": answer}, hint, solution, tolerance, options, state)
         (self.input,) = self.inputs.values()
 
 

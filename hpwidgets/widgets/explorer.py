@@ -14,6 +14,7 @@ from .controls import Controls, Presets
 from .state import State
 from .text import error_html
 from .view import View
+from .views.verdict import Verdict
 
 Factory = Callable[[State], w.Widget]
 Factories = Factory | Sequence[Factory]
@@ -28,7 +29,7 @@ def _lazily(*names: str) -> list[Factory]:
     return [factory(name) for name in names]
 
 
-_VIEWS = _lazily("Verdict", "TimeSeries", "PhasePlane")
+_VIEWS = _lazily("TimeSeries", "PhasePlane")
 _TABS = {
     "Stability": _lazily("Eigenvalues", "JuryTriangle"),
     "Escape": _lazily("EscapeCurve", "SeasonCurve"),
@@ -46,7 +47,7 @@ class Explorer(Component):
         A model, or a state to share with other components.
     views
         What is always on show: classes or functions that make a widget from the state. By default the
-        verdict, the time series and the phase plane.
+        time series and the phase plane. The verdict is put above them, unless it is among them.
     tabs
         Titles, each with its views. A tab is built when first opened and rests while another is open.
         Give ``{}`` for none.
@@ -85,6 +86,8 @@ class Explorer(Component):
         except Exception:
             dispose(self.views)
             raise
+        if not any(isinstance(view, Verdict) for view in descendants(self.views)):
+            self.views.insert(0, Verdict(self.state))
         main = [box("hp-views", self.views)]
         self.tabs: w.Tab | None = None
         if titles := list(_TABS if tabs is None else tabs):

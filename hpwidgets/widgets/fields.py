@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from collections import deque
 from collections.abc import Callable
 from html import escape
 from typing import Any
@@ -93,7 +94,10 @@ class Slider(Field):
     def __init__(self, parameter: Parameter, on_value: OnValue) -> None:
         low, high = parameter.slider
         if parameter.log:
-            kind, limits = w.FloatLogSlider, {"min": math.log10(low), "max": math.log10(high), "step": 0.02}
+            # Whole steps must end exactly at the top of the range.
+            first, last = math.log10(low), math.log10(high)
+            step = (last - first) / max(round((last - first) / 0.02), 50)
+            kind, limits = w.FloatLogSlider, {"min": first, "max": last, "step": step}
         elif parameter.integer:
             kind, limits = w.IntSlider, {"min": low, "max": high}
         else:
@@ -102,20 +106,39 @@ class Slider(Field):
         label = {"description": symbol + escape(parameter.meaning), "description_allow_html": True}
         super().__init__(make(kind, "hp-slider", value=low, readout=False, **label, **limits), on_value)
         self._parameter = parameter
+        self._value: object = object()
         self._sliding = False
+        # The page snaps a handle that Python has placed to the nearest step, and reports that as a move.
+        self._placed: deque[float] = deque(maxlen=256)
 
     def show(self, value: float | None) -> None:
+        changed, self._value = value != self._value, value
         # Sending the rounded value back would tug at the handle in the user's hand.
-        if not self._sliding:
+        if changed and not self._sliding:
             low, high = self._parameter.slider
-            self._put(value=low if value is None else min(max(value, low), high))
+            self._placed.append(low if value is None else min(max(value, low), high))
+            self._put(value=self._placed[-1])
+
+    def grabbed(self) -> None:
+        """Note that the user has taken hold of a slider, so that what follows is no echo."""
+        self._placed.clear()
 
     def _entered(self, value: float) -> None:
+        from_page = "value" in self.widget._property_lock
+        if from_page and any(self._snaps_to(placed, value) for placed in self._placed):
+            if not self._snaps_to(self._placed[-1], value):
+                self._put(value=self._placed[-1])
+            return
+        self._placed.clear()
         self._sliding = True
         try:
             self._on_value(tidy(self._parameter, value, 3 if self._parameter.log else 10))
         finally:
             self._sliding = False
+
+    def _snaps_to(self, placed: float, value: float) -> bool:
+        distance = math.log10(value / placed) if self._parameter.log else value - placed
+        return bool(abs(distance) < 0.6 * self.widget.step)
 
 
 def tidy(parameter: Parameter, value: float, digits: int) -> float:

@@ -14,7 +14,7 @@ from .spans import Span
 from .styles import Style, legend_entry
 
 # The style sheet's square plots count on these.
-_MARGINS = {"top": 10, "right": 16, "bottom": 40, "left": 62}
+_MARGINS = {"top": 10, "right": 18, "bottom": 40, "left": 66}
 
 
 class Layer(NamedTuple):
@@ -48,7 +48,7 @@ class Plot:
         self._scales = {name: bq.LinearScale(min=0, max=1, allow_padding=False) for name in "xy"}
         self._axes = {
             "x": bq.Axis(scale=self._scales["x"], label_offset="34px"),
-            "y": bq.Axis(scale=self._scales["y"], side="left", label_offset="49px"),
+            "y": bq.Axis(scale=self._scales["y"], side="left", label_offset="54px"),
         }
         self._marks: dict[tuple[Style, int], bq.Mark] = {}
         self._on_drag = on_drag
@@ -144,9 +144,10 @@ def _mark_data(layer: Layer, across: Span, up: Span) -> dict[str, np.ndarray]:
     if layer.style.kind == "dots":
         # A point between two gaps is drawn as just its round line cap.
         x, y = np.repeat(x[known], 2), np.repeat(y[known], 2)
-        y[1::2] = np.nan
-        return {"x": x, "y": y}
-    return {"x": np.where(known, x, across.low), "y": np.where(known, y, np.nan)}
+        known = np.arange(len(x)) % 2 == 0
+    # bqplot cannot end a line on a gap.
+    end = np.flatnonzero(known)[-1] + 1
+    return {"x": np.where(known, x, across.low)[:end], "y": np.where(known, y, np.nan)[:end]}
 
 
 def _update(widget: Any, values: dict[str, Any]) -> None:

@@ -18,7 +18,7 @@ _LN10 = math.log(10)
 _LARGEST = 1e300
 # Past this many decades a logarithmic axis is compressed, and past the second it is cut off.
 _PLAIN_DECADES = 80
-_MOST_DECADES = 1e6
+_MOST_DECADES = 9e4
 # A compressed axis is close to a plain logarithmic one within this many decades of 1.
 _CORE_DECADES = 4.0
 
@@ -124,7 +124,7 @@ def _compressed_span(label: str, low: float, high: float) -> Span:
         return math.asinh(decades / _CORE_DECADES)
 
     first, last = math.floor(2 * position(min(low, -1))) / 2, math.ceil(2 * position(max(high, 1))) / 2
-    sizes = [10**power for power in range(1, 7, 1 if last - first < 19 else 2)]
+    sizes = 10, 100, 1000, 10_000
     decades = sorted([0, *sizes, *(-size for size in sizes)])
     ticks = tuple(
         (position(decade), _decade(decade)) for decade in decades if first <= position(decade) <= last

@@ -7,6 +7,8 @@ import re
 import reprlib
 from html import escape
 
+from ..models import Model
+
 _SUPERSCRIPTS = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
 _DECIMAL = r"[-+]?(?:\d+\.?\d*|\.\d+)(?:e[-+]?\d+)?"
 _LONGEST_NUMBER = 60
@@ -36,6 +38,14 @@ def number_from_log(logarithm: float) -> str:
         return number(math.exp(logarithm))
     decades = logarithm / math.log(10)
     return power_of_ten(round(decades)) if abs(decades) < 1e7 else f"10^({number(decades, 2)})"
+
+
+def model_in_words(model: Model) -> str:
+    values = ", ".join(
+        f"{model.parameters[name].symbol} = {number(value, 6) if isinstance(value, float) else value}"
+        for name, value in model.values.items()
+    )
+    return f"{model.title} with {values}"
 
 
 def parse_number(typed: str) -> float:

@@ -124,7 +124,9 @@ class View(Component):
     def _write(self) -> None:
         if self.title:
             legend = "".join(plot.legend for plot in self.plots)
-            self._heading.value = f'<b class="hp-title">{escape(self.title)}</b>{legend}'
+            self._heading.value = (
+                f'<b class="hp-title">{escape(self.title)}</b><div class="hp-legend">{legend}</div>'
+            )
         self._caption.value = error_html(self.error) + self._caption_html()
 
     def _caption_html(self) -> str:

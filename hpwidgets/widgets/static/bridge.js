@@ -60,6 +60,8 @@ function connect(root, model, signal) {
   );
   if (root.matches(".hp-controls")) {
     for (const type of ["focusin", "keyup"]) root.addEventListener(type, announceValue, { signal });
+    const grab = (event) => event.target.closest(".hp-slider") && model.send({ component, event: "grab" });
+    for (const type of ["pointerdown", "focusin"]) root.addEventListener(type, grab, { signal, capture: true });
   }
   // Parts arrive one by one, and are replaced when the model changes. Plots' insides are not watched.
   if (!root.matches(".hp-explorer")) {

@@ -34,10 +34,10 @@ class Eigenvalues(View):
         reach = next((size for size in (1.5, 2.0, 3.0) if radius < 0.95 * size), _WIDEST)
         if point:
             first, second = values
-            pair = f"{number(first.real)} and {number(second.real)}"
+            rest = f"± {number(abs(first.imag))}i" if first.imag else f"and {number(second.real)}"
             words += (
-                f"λ = {f'{number(first.real)} ± {number(abs(first.imag))}i' if first.imag else pair}. The largest "
-                f"modulus is {number(radius, 4)}, {_PLACES[point.stability]} the unit circle: {point.stability}."
+                f"λ = {number(first.real)} {rest}. The largest modulus is {number(radius, 4)}, "
+                f"{_PLACES[point.stability]} the unit circle: {point.stability}."
             )
             if radius > reach:
                 words += " A point on the edge is off the scale."

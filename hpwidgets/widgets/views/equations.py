@@ -10,7 +10,7 @@ from ...models import Model
 from ...models.equations import latex
 from ..component import make
 from ..state import State, as_state
-from ..text import number
+from ..text import model_in_words
 from ..view import View
 
 
@@ -29,12 +29,8 @@ class Equations(View):
         symbols, numbers = latex(model), latex(model, numbers=True)
         self._symbols.value = _block("In symbols", symbols)
         self._numbers.value = _block("With the current numbers", numbers)
-        values = ", ".join(
-            f"{model.parameters[name].symbol} = {number(value, 4) if isinstance(value, float) else value}"
-            for name, value in model.values.items()
-        )
         key = "H is hosts, P is parasitoids, and a prime marks the next generation."
-        self.summary = f"{model.title} with {values}. {key if symbols else 'This model gives no equations.'}"
+        self.summary = f"{model_in_words(model)}. {key if symbols else 'This model gives no equations.'}"
         self.table = {"parameter": list(model.values), "value": list(model.values.values())}
 
 

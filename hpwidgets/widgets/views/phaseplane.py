@@ -26,7 +26,7 @@ _DOTS = Style(PURPLE, "dots", 4)
 _PATH = Style(PURPLE, size=1, opacity=0.35, depth=1)
 _OTHER_DOTS = Style(GREEN, "dots", 3, opacity=0.8, depth=2)
 _PINNED_DOTS = Style(GREY, "dots", 4, opacity=0.5, depth=3)
-_START = Style(PURPLE, "marker", 15, shape="diamond", draggable=True, depth=-3)
+_START = Style(PURPLE, "marker", 13, shape="diamond", draggable=True, depth=-3)
 _NULLCLINES = Style(BLUE, size=1.5, depth=2), Style(ORANGE, size=1.5, dash="dashed", depth=2)
 # Joining many more points than this only smears them.
 _MOST_JOINED = 400
@@ -104,7 +104,7 @@ class PhasePlane(View):
                 for x, y in places
                 if not (across.misses(across.at_logs(x)) or up.misses(up.at_logs(y)))
             ]
-            name = "stable equilibrium" if stable else "equilibrium, not stable"
+            name = "stable equilibrium" if stable else "other equilibrium"
             add(name, style, np.reshape(seen, (-1, 2)).T)
         self._start = self._held or Layer(_START, layers[0].x[:1], layers[0].y[:1], "start (drag)")
 
@@ -145,10 +145,8 @@ class PhasePlane(View):
         if not (point := state.equilibrium):
             return words + "There is no coexistence point."
         place = f"{number(point.hosts / state.unit)}, {number(point.parasitoids / state.unit)}"
-        return (
-            words
-            + f"The {'dot' if point.stability == 'stable' else 'ring'} at ({place}) is {_AN[point.stability]}."
-        )
+        sign = "dot" if point.stability == "stable" else "ring"
+        return words + f"The equilibrium ({sign}) at ({place}) is {point.stability}."
 
     def _set_start(self, name: str, value: float) -> None:
         self.state.set(**{name: value})
@@ -164,10 +162,3 @@ class PhasePlane(View):
         except ValueError as error:
             self._complain(error)
         self.refresh()
-
-
-_AN = {
-    "stable": "a stable equilibrium",
-    "neutral": "a neutral equilibrium",
-    "unstable": "an unstable equilibrium",
-}

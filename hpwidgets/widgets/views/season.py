@@ -40,9 +40,9 @@ class SeasonCurve(View):
                 for style, (label, hosts) in zip(styles, curves.items(), strict=True)
             ],
         )
-        own, *others = ((label, number(hosts[-1])) for label, hosts in curves.items())
+        left = ", ".join(f"{number(hosts[-1])} ({label})" for label, hosts in curves.items())
         self.summary = (
-            f"Of {number(state.h0 / state.unit)} hosts facing {number(state.p0 / state.unit)} parasitoids, "
-            f"{own[1]} are left at the end of the season{''.join(f'; {name}: {left}' for name, left in others)}."
+            f"The season opens with H = {number(state.h0 / state.unit)} "
+            f"and P = {number(state.p0 / state.unit)}. Hosts left at its end: {left}."
         )
         self.table = {"time": time, **curves}

@@ -27,7 +27,11 @@ from .common import cursor, default_parameter, density_label, load_value, other_
 
 # Values, generations discarded, generations measured, and further tries where the fate is undecided.
 _STAGES = (60, 200, 200, 0), (240, 1000, 1000, 2)
-_SHADES = [Style(colour, "area", opacity=0.1, depth=9) for colour in (GREEN, PURPLE)]
+_SHADES = {
+    shade: Style(colour, "area", opacity=0.1, depth=9)
+    for shade, colour in (("stable", GREEN), ("oscillation", PURPLE), ("other", GREY))
+}
+_BOUNDARY = Style(GREY, size=1, opacity=0.5, depth=8)
 _UNDECIDED = Style(GREY, "dots", 4)
 _EXTREMES = "max_hosts", "min_hosts", "max_parasitoids", "min_parasitoids"
 
@@ -190,12 +194,16 @@ class SweepView(HeavyView):
 
 
 def _shading(stretches: list[Phase], across: Span, up: Span) -> list[Layer]:
-    """Neighbouring phases get different shades."""
-    layers = []
-    for index, style in enumerate(_SHADES):
-        ends = [across.at([phase.low, phase.high, phase.high, phase.low]) for phase in stretches[index::2]]
+    edges = across.at([phase.low for phase in stretches[1:]])
+    layers = [Layer(_BOUNDARY, joined([x, x] for x in edges), joined([up.low, up.high] for _ in edges))]
+    for shade, style in _SHADES.items():
+        ends = [across.at([p.low, p.high, p.high, p.low]) for p in stretches if _shade(p) == shade]
         layers.append(Layer(style, joined(ends), joined([up.low, up.low, up.high, up.high] for _ in ends)))
     return layers
+
+
+def _shade(phase: Phase) -> str:
+    return next((shade for shade in _SHADES if phase.meaning.startswith(shade)), "other")
 
 
 def _phase_names(stretches: list[Phase], across: Span, up: Span) -> Layer:
@@ -212,4 +220,5 @@ def _describe(symbol: str, stretches: list[Phase], kinds: np.ndarray, cut: bool)
     ]
     counts = ", ".join(f"{count} {kind}" for kind, count in Counter(kinds.tolist()).most_common())
     edge = " A line along the edge is off the scale." if cut else ""
-    return f"As {symbol} rises: {'; '.join(parts)}. Fates at {len(kinds)} values: {counts}.{edge} Click to go to a value."
+    fates = f"Fates at {len(kinds)} values: {counts}."
+    return f"As {symbol} rises: {'; '.join(parts)}. {fates}{edge} Click to go to a value."

@@ -44,12 +44,8 @@ class Verdict(HeavyView):
         elif self.result is None:
             self._fate = "Following the orbit into the long run…"
         else:
-            lead = (
-                "From this start, with no extinction threshold"
-                if state.extinction_threshold
-                else "From this start"
-            )
-            self._fate = f"{lead}: {self.result.message[0].lower()}{self.result.message[1:]}"
+            lead = "From this start" + (" and with no threshold" if state.extinction_threshold else "")
+            self._fate = f"{lead}, {self.result.message[0].lower()}{self.result.message[1:]}"
         self.summary = f"{self._sentence} {self._fate}"
         self.table = {"verdict": [self._sentence], "fate": [self._fate]}
 
@@ -58,6 +54,8 @@ class Verdict(HeavyView):
 
     def _caption_html(self) -> str:
         return (
-            f'<div class="hp-summary hp-{self._stability}"><span aria-hidden="true">{_SIGNS[self._stability]}</span>'
-            f'<p class="hp-sentence">{escape(self._sentence)}</p> <p class="hp-fate">{escape(self._fate)}</p></div>'
+            f'<div class="hp-summary hp-{self._stability}">'
+            f'<span aria-hidden="true">{_SIGNS[self._stability]}</span>'
+            f'<p class="hp-sentence">{escape(self._sentence)}</p> '
+            f'<p class="hp-fate">{escape(self._fate)}</p></div>'
         )
