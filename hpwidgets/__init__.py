@@ -1,7 +1,7 @@
 """Learn, teach and explore host-parasitoid dynamics."""
 
 from importlib import import_module
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 from .analysis.attractor import attractor
 from .analysis.equilibria import equilibria, equilibrium
@@ -11,6 +11,65 @@ from .models import Extended, Hill, Model, NicholsonBailey, Parameter, ProductLo
 
 __version__ = "0.1.0"
 
+if TYPE_CHECKING:
+    from .widgets import (
+        Controls,
+        Eigenvalues,
+        Equations,
+        EscapeCurve,
+        Exercise,
+        ExerciseTable,
+        Explorer,
+        JuryTriangle,
+        PhasePlane,
+        Prediction,
+        SeasonCurve,
+        StabilityCurve,
+        State,
+        SweepView,
+        TimeSeries,
+        Verdict,
+    )
+else:
 
-def __getattr__(name: str) -> Any:
-    return getattr(import_module(".widgets", __name__), name)
+    def __getattr__(name: str) -> object:
+        """Widgets are imported on first use, so that a script loads neither ipywidgets nor bqplot."""
+        if name not in __all__:
+            raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+        return getattr(import_module(".widgets", __name__), name)
+
+
+def __dir__() -> list[str]:
+    return [*__all__, "__version__"]
+
+
+__all__ = [
+    "Controls",
+    "Eigenvalues",
+    "Equations",
+    "EscapeCurve",
+    "Exercise",
+    "ExerciseTable",
+    "Explorer",
+    "Extended",
+    "Hill",
+    "JuryTriangle",
+    "Model",
+    "NicholsonBailey",
+    "Parameter",
+    "PhasePlane",
+    "Prediction",
+    "ProductLog",
+    "SeasonCurve",
+    "SimpleProductLog",
+    "StabilityCurve",
+    "State",
+    "SweepView",
+    "TimeSeries",
+    "Verdict",
+    "attractor",
+    "equilibria",
+    "equilibrium",
+    "simulate",
+    "sweep",
+]
