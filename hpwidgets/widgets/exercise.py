@@ -94,6 +94,8 @@ class ExerciseTable(Component):
         self._blanks = [_Blank(label, *entry) for label, entry in entries.items()]
         self.inputs = {blank.label: blank.input for blank in self._blanks}
         self._prompt = make(w.HTMLMath, "hp-prose")
+        # Apart from the question, so that a moving slider does not keep MathJax busy.
+        self._given = make(w.HTML, "hp-given")
         self._feedback = make(w.HTMLMath, "hp-prose hp-live")
         self._worked = make(w.HTMLMath, "hp-prose")
         self._reveal = button("Show solution", lambda: self.show_solution(not self._worked.value))
@@ -101,7 +103,7 @@ class ExerciseTable(Component):
         buttons = box("hp-row", [button("Check", self._check, "hp-primary"), self._reveal])
         self._restate()
         classes = "hp-card hp-exercise" + (" hp-single" if len(entries) == 1 else "")
-        super().__init__(classes, [self._prompt, rows, buttons, self._feedback, self._worked])
+        super().__init__(classes, [self._prompt, self._given, rows, buttons, self._feedback, self._worked])
         for blank in self._blanks:
             blank.input.observe(self._clear_marks, "value")
             blank.input.on_msg(self._check)  # A text box's only message is that Enter was pressed.
@@ -184,12 +186,12 @@ class ExerciseTable(Component):
     def _restate(self, _: object = None) -> None:
         self._clear_marks()
         try:
-            html = '<p class="hp-kicker">Check yourself</p>' + prose(self._now(self._question))
-            if self._computed and self.state:
-                html += f'<p class="hp-given">For {escape(model_in_words(self.state.model))}.</p>'
-            self._prompt.value = html
+            question = prose(self._now(self._question))
+            self._prompt.value = f'<p class="hp-kicker">Check yourself</p>{question}'
         except Exception as error:
             self._prompt.value = error_html(error)
+        if self._computed and self.state:
+            self._given.value = f"For {escape(model_in_words(self.state.model))}."
         self.show_solution(bool(self._worked.value))
 
     def _release(self) -> None:

@@ -33,7 +33,7 @@ class Layer(NamedTuple):
 
 def joined(parts: Iterable[Any]) -> np.ndarray:
     """Several curves' coordinates as those of one, with gaps between them."""
-    return np.concatenate([np.append(part, np.nan) for part in parts] or [[]])
+    return np.concatenate([np.append(part, np.nan) for part in parts] or [np.empty(0)])
 
 
 class Plot:
@@ -96,10 +96,11 @@ class Plot:
         if self.spans.get(name) == span:
             return
         self.spans[name] = span
-        _update(self._scales[name], {"min": span.low, "max": span.high})
-        labels = {_as_javascript(position): text for position, text in span.ticks}
+        # Labels go first: new ticks or limits start a d3 transition, which would put old labels back.
+        self._axes[name].tick_labels = {_as_javascript(position): text for position, text in span.ticks}
         ticks = np.array([position for position, _ in span.ticks], dtype=float)
-        _update(self._axes[name], {"label": span.label, "tick_labels": labels, "tick_values": ticks})
+        _update(self._axes[name], {"label": span.label, "tick_values": ticks})
+        _update(self._scales[name], {"min": span.low, "max": span.high})
 
     def _new_mark(self, layer: Layer, data: dict[str, np.ndarray]) -> bq.Mark:
         style = layer.style

@@ -72,7 +72,7 @@ def round_step(least: float) -> float:
 
 
 def finite_range(*arrays: Any, default: tuple[float, float] = (0.0, 1.0)) -> tuple[float, float]:
-    values = np.concatenate([np.ravel(array) for array in arrays] or [[]])
+    values = np.concatenate([np.ravel(array) for array in arrays] or [np.empty(0)])
     values = values[np.isfinite(values)]
     return (float(values.min()), float(values.max())) if values.size else default
 
