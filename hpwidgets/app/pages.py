@@ -67,6 +67,8 @@ def _add_course(
                 "picture": quote(picture) if (PICTURES / picture).is_file() else None,
             }
         )
+    # Given either of these, as a Jupyter server does, Voila fetches MathJax rather than use its own copy.
+    page_config.update(fullMathjaxUrl=None, mathjaxConfig=None)
     # Voila's own application puts itself in the settings; a Jupyter server keeps its root for JupyterLab.
     standalone = "voila" in settings
     page_config["course"] = {

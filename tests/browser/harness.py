@@ -92,7 +92,7 @@ class Server:
             self.process.kill()
 
 
-_DRAWING = """root => [...root.querySelectorAll(".bqplot .svg-figure g[clip-path] *")]
+_DRAWING = """root => [...root.querySelectorAll(".bqplot .svg-figure > g > g *")]
     .map(node => ["d", "transform", "href", "xlink:href", "x", "width"].map(name => node.getAttribute(name)))
     .join()"""
 _RAW_LATEX = re.compile(r"\$[^$\n]*[\\_^=][^$\n]*\$|\$[A-Za-z]\$|\$\$|\\[A-Za-z]{2,}|\\[(\[]")
@@ -160,6 +160,15 @@ class Tab:
         self.page.mouse.down()
         self.page.mouse.move(x + direction * rail["width"] / 5, y, steps=2)
         self.page.mouse.up()
+
+    def see_a_slider_change_a_plot(self, output=".hp-page-widget"):
+        """In the first output that has both, move a slider and wait for the marks to be redrawn."""
+        dashboard = self.page.locator(f"{output}:has(.bqplot):has(.noUi-target:visible)").first
+        dashboard.scroll_into_view_if_needed()
+        self.wait_until(lambda: self.drawing(dashboard), "a plot is drawn")
+        before = self.settle().drawing(dashboard)
+        self.move_slider(dashboard)
+        self.wait_until(lambda: self.settle().drawing(dashboard) != before, "the slider changes a plot")
 
     def problems(self):
         """Script errors, outside requests, errors shown on the page, and LaTeX left unrendered."""

@@ -46,22 +46,13 @@ def root(tmp_path_factory):
         yield server.url + PREFIX
 
 
-def see_a_slider_move_a_plot(tab, output):
-    dashboard = tab.page.locator(f"{output}:has(.bqplot):has(.noUi-target:visible)").first
-    dashboard.scroll_into_view_if_needed()
-    tab.wait_until(lambda: tab.drawing(dashboard), "a plot is drawn")
-    before = tab.settle().drawing(dashboard)
-    tab.move_slider(dashboard)
-    tab.wait_until(lambda: tab.drawing(dashboard) != before, "the slider changes a plot")
-
-
 def test_the_course_works_under_a_prefix(open_url, root):
     tab = open_url(f"{root}voila?token={TOKEN}")
     expect(tab.page.get_by_role("link", name="Open in JupyterLab")).to_have_attribute(
         "href", f"/{PREFIX}lab/tree/notebooks"
     )
     tab.page.get_by_role("link", name="Start the first lesson").click()
-    see_a_slider_move_a_plot(tab.ready(), ".hp-page-widget")
+    tab.ready().see_a_slider_change_a_plot()
     assert tab.problems() == []
     tab.page.get_by_role("link", name="All lessons").first.click()
     expect(tab.page).to_have_url(f"{root}voila")
@@ -74,5 +65,5 @@ def test_a_lesson_runs_in_jupyterlab(open_url, root):
         "window.jupyterapp?.shell.currentWidget?.sessionContext?.session?.kernel?.status === 'idle'"
     )
     tab.page.evaluate("jupyterapp.commands.execute('notebook:run-all-cells')")
-    see_a_slider_move_a_plot(tab, ".jp-OutputArea-output")
+    tab.see_a_slider_change_a_plot(".jp-OutputArea-output")
     assert [problem for problem in tab.problems() if problem.startswith(("error on", "outside"))] == []

@@ -42,13 +42,8 @@ def test_a_lesson_responds_to_its_slider(open_lesson, server, index):
     assert links("a[rel=next]") == urls[index + 1 :][:1]
     assert server.url in links("nav a")
 
-    dashboard = page.locator(".hp-page-widget:has(.bqplot):has(.noUi-target:visible)").first
-    dashboard.scroll_into_view_if_needed()
-    before = tab.settle().drawing(dashboard)
-    assert before
-    tab.move_slider(dashboard)
-    tab.wait_until(lambda: tab.drawing(dashboard) != before, "the slider changes a plot")
-    assert "NaN" not in tab.settle().drawing()
+    tab.see_a_slider_change_a_plot()
+    assert "NaN" not in tab.drawing()
 
     page.set_viewport_size({"width": 390, "height": 800})
     tab.wait_until(lambda: tab.overflow() == 0, "the lesson fits a phone")

@@ -51,8 +51,8 @@ window.hpLesson = (() => {
   }
 
   async function start() {
-    // The page's last script is voila.js: without it, the stream was cut short.
-    if (!document.querySelector('script[src$="/voila.js"]')) return stop();
+    // The onward links come last: without them, the stream was cut short.
+    if (!page.querySelector(".hp-page-onward")) return stop();
     const warning = setTimeout(() => isStopped() || tell(SLOW), PATIENCE_MS);
     await until(() => window.jupyterapp);
     await window.jupyterapp.started;
