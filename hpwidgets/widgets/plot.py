@@ -104,7 +104,12 @@ class Plot:
 
     def _new_mark(self, layer: Layer, data: dict[str, np.ndarray]) -> bq.Mark:
         style = layer.style
-        common = {"scales": self._scales, "colors": [style.colour], "apply_clip": style.kind != "marker", **data}
+        common = {
+            "scales": self._scales,
+            "colors": [style.colour],
+            "apply_clip": style.kind != "marker",
+            **data,
+        }
         if style.kind == "text":
             return bq.Label(default_size=style.size, align="middle", **common)
         if style.kind == "area":

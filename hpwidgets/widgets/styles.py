@@ -29,7 +29,7 @@ class Style:
 
     def faded(self) -> Style:
         """The look of the same thing in a pinned run."""
-        return replace(self, opacity=0.3 * self.opacity, depth=self.depth + 3)
+        return replace(self, opacity=0.38 * self.opacity, depth=self.depth + 3)
 
 
 HOST = Style(BLUE)

@@ -54,13 +54,13 @@ class EscapeCurve(View):
         level = math.nan if r is None else 1 / r if r else math.inf
         if level <= 1:
             layers.append(Layer(GUIDE, [0, across.high], [level, level], "1/r"))
-        words = f"Drawn for {number(hosts / state.unit)} hosts. "
+        words = f"Drawn for H = {number(hosts / state.unit)}. "
         if point:
             share, at = float(model.escape(hosts, point.parasitoids)), point.parasitoids / state.unit
-            layers.append(Layer(CURRENT_POINT, at, share, "equilibrium"))
-            words += f"At the equilibrium, {number(at)} parasitoids let a share {number(share)} escape. "
+            layers.append(Layer(CURRENT_POINT, at, share))
+            words += f"At the equilibrium (dot), P = {number(at)} and f = {number(share)}. "
         if level <= 1:
-            words += f"Uncrowded hosts replace themselves when 1/r = {number(level)} escape."
+            words += f"Uncrowded hosts replace themselves at f = 1/r = {number(level)}."
         elif level > 1:
             words += "1/r is above 1: hosts cannot replace themselves even if all escape."
         self.plots[0].show(across, linear_span("Share of hosts that escape, f", 0, 1), layers)

@@ -35,11 +35,12 @@ class JuryTriangle(View):
         )
         up = linear_span("Determinant", low - 0.2, high + 0.2)
         if point:
-            words += f"Trace {number(point.trace, 4)}, det {number(point.determinant, 4)}. "
-            words += (
-                "; ".join(f"{test.name} {'holds ✓' if test.holds else 'fails ✗'}" for test in point.jury)
-                + "."
-            )
+            # No-break spaces keep each condition on one line.
+            tests = [
+                f"{'✓' if test.holds else '✗'} {test.name}".replace(" ", "\u00a0") for test in point.jury
+            ]
+            words += f"The trace is {number(point.trace, 4)} and det is {number(point.determinant, 4)}. "
+            words += f"{sum(test.holds for test in point.jury)} of the 3 conditions hold: {', '.join(tests)}."
             if across.misses(np.array(traces)) or up.misses(np.array(determinants)):
                 words += " The point is off the scale."
         parabola = np.linspace(-wide, wide, 61)

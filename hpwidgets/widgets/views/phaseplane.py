@@ -89,7 +89,7 @@ class PhasePlane(View):
 
         add("orbit", _DOTS, orbit)
         add("", _PATH, (logs[:_MOST_JOINED] for logs in orbit))
-        add("other orbits", _OTHER_DOTS, (joined(logs[i] for logs in others) for i in (0, 1)), "other starts")
+        add("other orbits", _OTHER_DOTS, (joined(logs[i] for logs in others) for i in (0, 1)))
         add("pinned orbit", _PINNED_DOTS, (joined(logs[i] for logs in pinned) for i in (0, 1)), "pinned")
         for species, style, curve in zip(("host", "parasitoid"), _NULLCLINES, curves, strict=False):
             add(f"{species} nullcline", style, np.log(curve) - shift, f"{species}s steady")
@@ -142,6 +142,8 @@ class PhasePlane(View):
         state = self.state
         start, end = (", ".join(number_from_log(logs[at]) for logs in orbit) for at in (0, -1))
         words = f"The orbit runs from ({start}) to ({end}){', partly out of view' if cut else ''}. "
+        if self._starts:
+            words += "Smaller dots follow other starts. "
         if not (point := state.equilibrium):
             return words + "There is no coexistence point."
         place = f"{number(point.hosts / state.unit)}, {number(point.parasitoids / state.unit)}"
