@@ -5,8 +5,11 @@ from typing import TYPE_CHECKING
 
 from .analysis.attractor import attractor
 from .analysis.equilibria import equilibria, equilibrium
+from .analysis.metapopulation import metapopulation
+from .analysis.orbitdiagram import orbit_diagram
 from .analysis.simulate import simulate
 from .analysis.sweep import sweep
+from .analysis.transitions import transitions
 from .models import Extended, Hill, Model, NicholsonBailey, Parameter, ProductLog, SimpleProductLog
 
 __version__ = "0.1.0"
@@ -70,6 +73,9 @@ __all__ = [
     "attractor",
     "equilibria",
     "equilibrium",
+    "metapopulation",
+    "orbit_diagram",
     "simulate",
     "sweep",
+    "transitions",
 ]
