@@ -13,11 +13,14 @@ if TYPE_CHECKING:
     from .views.equations import Equations
     from .views.escape import EscapeCurve
     from .views.jury import JuryTriangle
+    from .views.metapopulation import Metapopulation
     from .views.phaseplane import PhasePlane
+    from .views.pressure import PressureCurve
     from .views.season import SeasonCurve
     from .views.stability import StabilityCurve
     from .views.sweep import SweepView
     from .views.timeseries import TimeSeries
+    from .views.transitions import TransitionTable
     from .views.verdict import Verdict
 
 _HOMES = {
@@ -29,20 +32,23 @@ _HOMES = {
     "ExerciseTable": "exercise",
     "Explorer": "explorer",
     "JuryTriangle": "views.jury",
+    "Metapopulation": "views.metapopulation",
     "PhasePlane": "views.phaseplane",
     "Prediction": "prediction",
+    "PressureCurve": "views.pressure",
     "SeasonCurve": "views.season",
     "StabilityCurve": "views.stability",
     "State": "state",
     "SweepView": "views.sweep",
     "TimeSeries": "views.timeseries",
+    "TransitionTable": "views.transitions",
     "Verdict": "views.verdict",
 }
 
 __all__ = [
     "Controls", "Eigenvalues", "Equations", "EscapeCurve", "Exercise", "ExerciseTable", "Explorer",
-    "JuryTriangle", "PhasePlane", "Prediction", "SeasonCurve", "StabilityCurve", "State", "SweepView",
-    "TimeSeries", "Verdict",
+    "JuryTriangle", "Metapopulation", "PhasePlane", "Prediction", "PressureCurve", "SeasonCurve",
+    "StabilityCurve", "State", "SweepView", "TimeSeries", "TransitionTable", "Verdict",
 ]  # fmt: skip
 
 

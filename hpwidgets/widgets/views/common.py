@@ -29,6 +29,14 @@ def shown_logs(state: State, run: Run) -> tuple[np.ndarray, np.ndarray]:
     return run.log_hosts - shift, run.log_parasitoids - shift
 
 
+def units_along(state: State, name: str, values: np.ndarray) -> np.ndarray:
+    """The density that is shown as 1 at each value: the capacity may be the very parameter that varies."""
+    model = state.model
+    if not (state.shares and model.capacity):
+        return np.ones(len(values))
+    return np.array([model.replace(**{name: value}).capacity or 1.0 for value in values])
+
+
 def padded(columns: Mapping[str, Any]) -> dict[str, np.ndarray]:
     """Columns brought to one length with NaN."""
     length = max(map(len, columns.values()))
@@ -73,6 +81,11 @@ def beside(model: Model, others: Iterable[tuple[str, Model]]) -> dict[str, Model
 def other_values(model: Model, name: str) -> tuple[Any, ...]:
     """Everything about a model except one parameter."""
     return type(model), name, *(value for key, value in model.values.items() if key != name)
+
+
+def numeric_options(model: Model) -> list[tuple[str, str]]:
+    """The symbol and name of each parameter that can be varied, for a menu."""
+    return [(item.symbol, name) for name, item in model.parameters.items() if not item.choices]
 
 
 def default_parameter(model: Model) -> str:

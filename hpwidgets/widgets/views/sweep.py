@@ -10,20 +10,23 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ...analysis.equilibria import EquilibriumCurve, equilibrium_curve
-from ...analysis.inputs import check_range, spaced
+from ...analysis.inputs import spaced
 from ...analysis.phases import Phase, phases
 from ...analysis.sweep import Sweep, sweep
 from ...models import Model
 from ..background import Stage
-from ..component import box
-from ..fields import NumberBox, checkbox, menu
+from ..fields import checkbox
 from ..plot import Layer, Plot, joined
 from ..spans import Span, density_span, finite_range, linear_span
-from ..state import State, as_state
+from ..state import State
 from ..styles import CURVE, GREEN, GREY, GUIDE, HOST, NOTE, PARASITOID, PURPLE, Style
 from ..text import number
-from ..view import HeavyView
-from .common import cursor, default_parameter, density_label, load_value, other_values, parameter_span
+from .along import AlongView
+from .common import (
+    cursor,
+    density_label,
+    units_along,
+)
 
 # Values, generations discarded, generations measured, and further tries where the fate is undecided.
 _STAGES = (60, 200, 200, 0), (240, 1000, 1000, 2)
@@ -42,7 +45,7 @@ class _Outcome(NamedTuple):
     phases: list[Phase]
 
 
-class SweepView(HeavyView):
+class SweepView(AlongView):
     """Where the orbit ends up at each value of a parameter. A click loads that value.
 
     The parameter and its range can also be changed on the page. ``log`` is for this view's density axis.
@@ -58,60 +61,18 @@ class SweepView(HeavyView):
         high: float | None = None,
         log: bool = True,
     ) -> None:
-        state = as_state(state)
-        self.parameter = parameter or default_parameter(state.model)
-        self.low, self.high = check_range(state.model, self.parameter, low, high)
         self._log = log
-        self._kind: type | None = None
-        self._menu = menu("Vary", [], self.vary)
-        self._low = NumberBox(
-            "from", lambda value: self.vary(self.parameter, value, self.high), self._complain
-        )
-        self._high = NumberBox("to", lambda value: self.vary(self.parameter, self.low, value), self._complain)
-        self._value = NumberBox(
-            "now at", lambda value: self.state.set(**{self.parameter: value}), self._complain
-        )
         log_box = checkbox("Log density", self._set_log)
         log_box.show(log)
-        tools = box(
-            "hp-row", [field.widget for field in (self._menu, self._low, self._high, self._value, log_box)]
-        )
         plots = [Plot("hp-clickable"), Plot("hp-clickable hp-short")]
-        super().__init__(state, plots, above=[tools], classes="hp-wide")
-
-    def vary(self, parameter: str, low: float | None = None, high: float | None = None) -> None:
-        """Sweep another parameter or range; by default the whole range of its slider."""
-        self.low, self.high = check_range(self.state.model, parameter, low, high)
-        self.parameter = parameter
-        self.refresh()
+        super().__init__(state, parameter, low, high, plots, tools=[log_box.widget])
 
     def _set_log(self, log: bool) -> None:
         self._log = log
         self.refresh()
 
-    def _catch_up(self) -> None:
-        model = self.state.model
-        if type(model) is not self._kind:
-            options = [(item.symbol, name) for name, item in model.parameters.items() if not item.choices]
-            if self._kind is not None:
-                if self.parameter not in dict(options).values():
-                    self.parameter = default_parameter(model)
-                self.low, self.high = check_range(model, self.parameter, None, None)
-            self._kind = type(model)
-            self._menu.offer(options, self.parameter)
-        super()._catch_up()
-
     def inputs(self) -> object:
-        return self.work_inputs(), self.state.model, self.state.shares, self._log
-
-    def work_inputs(self) -> object:
-        return (
-            other_values(self.state.model, self.parameter),
-            self.low,
-            self.high,
-            self.state.h0,
-            self.state.p0,
-        )
+        return super().inputs(), self._log
 
     def stages(self) -> list[Stage]:
         model, name, low, high = self.state.model, self.parameter, self.low, self.high
@@ -132,20 +93,14 @@ class SweepView(HeavyView):
     def draw(self) -> None:
         state, name = self.state, self.parameter
         parameter, value = state.model.parameter(name), state.model.values[name]
-        self._menu.show(name)
-        for field, shown in (self._low, self.low), (self._high, self.high), (self._value, value):
-            field.show(shown)
-        across = parameter_span(parameter, self.low, self.high)
+        across = self.across
         if self.result is None:
-            self.summary = f"Sweeping {parameter.symbol} from {number(self.low)} to {number(self.high)}…"
-            for plot in self.plots:
-                if not plot.spans:
-                    plot.show(across, linear_span("", 0, 1), [])
+            self.draw_waiting()
             return
 
         fates, balance, stretches = self.result
         values = fates.values[name]
-        x, unit = across.at(values), self._units(values)
+        x, unit = across.at(values), units_along(state, name, values)
         table = {field: getattr(fates, field) / unit for field in _EXTREMES}
         table |= {
             "equilibrium_hosts": balance.hosts / unit,
@@ -179,18 +134,6 @@ class SweepView(HeavyView):
         self.plots[1].show(across, longest, [*periods, *_shading(stretches, across, longest)])
         self.summary = _describe(parameter.symbol, stretches, fates.kind, up.misses(y))
         self.table = {name: values, "kind": fates.kind, **table, "cycle_length": fates.cycle_length}
-
-    def _units(self, values: np.ndarray) -> Any:
-        """The capacity may be the very parameter that varies."""
-        model = self.state.model
-        if not (self.state.shares and model.capacity):
-            return 1.0
-        return np.array([model.replace(**{self.parameter: value}).capacity or 1.0 for value in values])
-
-    def clicked(self, plot: Plot, x: float, y: float) -> None:
-        # A dimmed picture may still have the axis of another parameter.
-        if self.result is not None:
-            load_value(self.state, self.parameter, x, self.low, self.high)
 
 
 def _shading(stretches: list[Phase], across: Span, up: Span) -> list[Layer]:
