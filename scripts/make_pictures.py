@@ -19,16 +19,22 @@ from tests.browser.harness import Server, Tab, find_chromium
 SCREENSHOT = Path(__file__).resolve().parents[1] / "docs" / "images" / "screenshot.png"
 PLOTS = ".bqplot.figure:visible, .hp-page-widget canvas:visible:not(.bqplot canvas)"
 # Counting a page's visible plots from 0.
-BEST_PLOT = {"02-product-log": 1, "03-hill": 1, "04-phases": 2}
+BEST_PLOT = {"02-product-log": 1, "04-phases": 2}
 
 
 def photograph_card(tab: Tab, name: str) -> None:
     plot = tab.page.locator(PLOTS).nth(BEST_PLOT.get(name, 0))
-    # Redrawn at a card's shape, so that its labels can still be read.
-    plot.evaluate("plot => plot.style.cssText += 'flex: none; min-width: 0; width: 400px; height: 300px'")
-    tab.page.evaluate("dispatchEvent(new Event('resize'))")
+    plot.scroll_into_view_if_needed()
     tab.settle()
-    plot.screenshot(path=PICTURES / f"{name}.png")
+    # Redrawn at a card's width, so that its labels can still be read.
+    plot.evaluate("plot => plot.style.cssText += 'flex: none; min-width: 0; width: 400px'")
+    tab.page.evaluate("dispatchEvent(new Event('resize'))")
+    fits = "plot => [...plot.querySelectorAll('.plotarea_events')].every(area => area.getBBox().width < 400)"
+    tab.wait_until(lambda: plot.evaluate(fits), "the plot is redrawn")
+    tab.settle()
+    # Stacked plots overlap a little.
+    plot.evaluate("plot => plot.style.visibility = 'visible'")
+    plot.screenshot(path=PICTURES / f"{name}.png", style=".bqplot.figure { visibility: hidden }")
 
 
 def photograph_dashboard(tab: Tab) -> None:
