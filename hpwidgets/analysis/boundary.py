@@ -50,7 +50,9 @@ def stability_boundary(
         line = zero_contour(np.arange(len(across)), np.arange(len(up)), grid - 0.5)
         drawn = ~np.isnan(line[0])
         if drawn.any():
-            below, above = (rounded(np.round(line[:, drawn], 3)).astype(int) for rounded in (np.floor, np.ceil))
+            below, above = (
+                rounded(np.round(line[:, drawn], 3)).astype(int) for rounded in (np.floor, np.ceil)
+            )
             first, last = (np.array([across[node[0]], up[node[1]]]) for node in (below, above))
             whole = np.array([[model.parameter(name).integer] for name in axes])
             at_first = grid[below[1], below[0]]

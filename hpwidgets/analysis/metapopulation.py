@@ -18,12 +18,15 @@ from .progress import Progress, ProgressOption
 from .results import Record
 from .sweep import classify_patiently
 
-EXCHANGE_HOSTS = Parameter(0.1, "host exchange", (0.001, 1.0), high=1.0, log=True, name="epsilon_hosts", symbol="εH")
+EXCHANGE_HOSTS = Parameter(
+    0.1, "host exchange", (0.001, 1.0), high=1.0, log=True, name="epsilon_hosts", symbol="εH"
+)
 EXCHANGE_PARASITOIDS = Parameter(
     0.1, "parasitoid exchange", (0.001, 1.0), high=1.0, log=True, name="epsilon_parasitoids", symbol="εP"
 )
 SYNCHRONY = Parameter(0.0, "synchrony between patches", (0.0, 1.0), high=1.0, name="synchrony", symbol="s")
 
+_NONE_FOUND = "No self-consistent immigration was found"
 _ROUNDS = 40
 _EXACT, _GOOD_ENOUGH = 1e-7, 3e-4
 _PROBE = 1e-3
@@ -82,6 +85,12 @@ def metapopulation(
     parasitoids = hosts if epsilon_parasitoids is None else EXCHANGE_PARASITOIDS.check(epsilon_parasitoids)
     shares = np.array([hosts, parasitoids]) * (1 - SYNCHRONY.check(synchrony))
 
+    if shares[1] == 1:
+        return Exchange(
+            False,
+            f"{_NONE_FOUND}: with as many parasitoids arriving as there are, each birth would add for ever.",
+        )
+
     with Progress(progress, 100_000, "Metapopulation") as report:
 
         def supplied(arrivals: np.ndarray) -> np.ndarray:
@@ -93,10 +102,10 @@ def metapopulation(
 
         arrivals, residual, failure = _solve(supplied, shares * _first_guess(model, names, start))
         if failure:
-            return Exchange(False, f"No self-consistent immigration was found: {failure}.")
+            return Exchange(False, f"{_NONE_FOUND}: {failure}.")
         solved = model.replace(**dict(zip(names, arrivals, strict=True)))
         fate = attractor(solved, *start, progress=lambda share: report.tick(0))
-    message = f"The patches supply {names[0]} = {arrivals[0]:.5g} and {names[1]} = {arrivals[1]:.5g}. {fate.message}"
+    message = f"Patches supply {names[0]} = {arrivals[0]:.5g}, {names[1]} = {arrivals[1]:.5g}. {fate.message}"
     return Exchange(True, message, float(arrivals[0]), float(arrivals[1]), residual, solved, fate)
 
 
@@ -126,12 +135,18 @@ def _solve(supplied: Callable[[np.ndarray], np.ndarray], guess: np.ndarray) -> t
         arrivals[free] *= np.exp(_step(gap, (gaps[:, 1:] - gaps[:, :1]) / _PROBE))
         drift = np.log(arrivals[free] / guess[free])
         if drift.max() > _RUNAWAY:
-            return arrivals, np.nan, "each round of exchange supplies more immigrants than the last, without end"
+            return (
+                arrivals,
+                np.nan,
+                "each round of exchange supplies more immigrants than the last, without end",
+            )
         if (dwindled := (drift < -_RUNAWAY) | (gap == -np.inf)).any():
             # A species that cannot sustain itself sends out no one, and 0 is then self-consistent.
             arrivals[free[dwindled]], best = 0.0, (np.inf, guess)
     if best[0] > _GOOD_ENOUGH:
-        reason = f"the closest try still missed by {100 * best[0]:.2g}%, as happens where the means jump or are chaotic"
+        reason = (
+            f"the best try missed by {100 * best[0]:.2g}%, as happens where the means jump or are chaotic"
+        )
         return best[1], best[0], reason
     return best[1], best[0], ""
 

@@ -24,7 +24,7 @@ MAX_KEPT = 50_000_000
 
 @dataclass(frozen=True, repr=False, eq=False)
 class OrbitPoints(Result):
-    """``hosts[i, j]`` is the density at ``values[i]`` in generation ``generations[j]``; NaN once a run has ended."""
+    """``hosts[i, j]`` is the density at ``values[i]`` in ``generations[j]``; NaN once a run has ended."""
 
     model: Model
     parameter: str
@@ -84,7 +84,9 @@ def orbit_diagram(
     transient, generations = check_count("transient", transient), check_count("generations", generations, 1)
     check_work(len(values), transient + generations)
     if len(values) * generations > MAX_KEPT:
-        raise ValueError(f"Keeping {len(values) * generations:,} states is past the size limit of {MAX_KEPT:,}.")
+        raise ValueError(
+            f"Keeping {len(values) * generations:,} states is past the size limit of {MAX_KEPT:,}."
+        )
 
     kept = np.empty((2, generations, len(values)))
     wide: list[tuple[np.ndarray, np.ndarray]] = []

@@ -82,7 +82,9 @@ def pressure_curve(
         close = unplace(place(kinks)[:, None] + step * np.concatenate([-_CLOSE_UP, _CLOSE_UP])).ravel()
         values = np.unique(np.concatenate([values[clear], kinks, close[(close > low) & (close < high)]]))
 
-    fates = sweep(model, {name: values}, *start, generations // 2, generations, retries=retries, progress=progress)
+    fates = sweep(
+        model, {name: values}, *start, generations // 2, generations, retries=retries, progress=progress
+    )
     balance = equilibrium_curve(model, name, values)
     pressure, kind = fates.pressure.copy(), fates.kind.copy()
     for transition in found:
@@ -99,8 +101,12 @@ def pressure_curve(
             at = place(values[inside])
             slope[inside] = np.gradient(pressure[inside], at)
             # Second differences over the tiny steps beside a kink would show only rounding.
-            wide = np.minimum(np.diff(at, prepend=-np.inf), np.diff(at, append=np.inf)) > 0.1 * np.diff(at).max()
+            wide = (
+                np.minimum(np.diff(at, prepend=-np.inf), np.diff(at, append=np.inf)) > 0.1 * np.diff(at).max()
+            )
             if wide.sum() >= 3:
                 curvature[inside[wide]] = np.gradient(slope[inside[wide]], at[wide])
     unstable = balance.spectral_radius > 1 - 1e-9
-    return Pressure(name, values, kind, pressure, balance.pressure, unstable, slope, curvature, by_logarithm, found)
+    return Pressure(
+        name, values, kind, pressure, balance.pressure, unstable, slope, curvature, by_logarithm, found
+    )

@@ -7,6 +7,7 @@ from collections.abc import Callable
 import numpy as np
 
 from ..models import Model
+from .circle import POINTS, polish_circles
 from .fixedpoints import NEUTRAL, FixedPoints, eigenvalues, nearest_points
 from .normalform import NormalForm, resonance
 from .orbits import Arrays, Orbits, watch_orbits
@@ -71,7 +72,6 @@ def _skip_slow_spirals(model: Model, result: Arrays, elapsed: int) -> None:
     expected = earlier / (np.exp(-2 * rate * elapsed) + earlier * d * np.expm1(-2 * rate * elapsed) / rate)
     on_course = np.abs(np.log(size / expected)) < 0.05 + 0.3 * np.abs(np.log(expected / earlier))
     target = np.where(rate > 0, form.cycle_size, 0.0)
-    arrived = (rate > 0) & (np.abs(rate) * elapsed > 4) & (np.abs(size / target - 1) < 0.3)
     attracted = np.where(rate > 0, d < 0, 4 * d * size < -rate)
     reach = 2 * np.sqrt(np.maximum(size, target))
     small = reach < 2 * _SMALL_SWING
@@ -79,8 +79,13 @@ def _skip_slow_spirals(model: Model, result: Arrays, elapsed: int) -> None:
     span = reach * abs(form.q[0])
     small &= chosen.piece_at(points.x - span) == chosen.piece_at(points.x + span)
 
-    go = on_course & attracted & small & ~arrived & (size > 0)
-    result["state"][:, members[go]] = form.from_normal(w * np.sqrt(target / size))[:, go]
+    go = on_course & attracted & small & (size > 0)
+    turns = np.exp(2j * np.pi * np.arange(POINTS) / POINTS)
+    curves = np.stack([form.from_normal(w * np.sqrt(target / size) * turn) for turn in turns], axis=1)
+    if (cycles := go & (rate > 0)).any():
+        angle = np.angle(form.eigenvalue[cycles])
+        curves[..., cycles] = polish_circles(chosen.take(cycles), curves[..., cycles], angle)
+    result["state"][:, members[go]] = curves[:, 0, go]
     result["level"][members[go]] = np.exp(points.y[go])
 
 

@@ -85,7 +85,7 @@ def transitions(
 
 
 def _merged(changes: list[tuple[Sample, Sample]]) -> list[tuple[Sample, Sample]]:
-    """One event can show as several changes a rounding error apart, such as a birth and a loss of stability."""
+    """One event, such as an invasion, can show as several changes a rounding error apart."""
     merged: list[tuple[Sample, Sample]] = []
     for below, above in changes:
         if merged and above.value - merged[-1][1].value < 2e-9 * abs(above.value):
@@ -117,7 +117,7 @@ def _name(model: Model, name: str, below: Sample, above: Sample) -> Iterator[Tra
         turn = f"The equilibrium {'loses' if before.stable else 'gains'} its stability as {name} rises"
         if changed[0] and before.kind != "coexistence":
             invader = "parasitoid" if before.kind == "host-only" else "host"
-            # An invasion is worth telling even where the resident is itself unstable, if it makes a new point.
+            # An invasion counts even where the resident is itself unstable, if it makes a new point.
             if before.stable != after.stable or lone:
                 side = "above" if _invasion_rate(model, name, above, after) > 1 else "below"
                 yield at(before, "transcritical", f"The {invader} can invade {side} this value.")
@@ -127,7 +127,9 @@ def _name(model: Model, name: str, below: Sample, above: Sample) -> Iterator[Tra
             yield at(before, "jump", f"{turn}, at a stroke, because it crosses a kink in the map.")
         elif changed[2]:
             onset, period, jump, words = _neimark_sacker(model, name, value, before)
-            yield at(before, "neimark-sacker", f"{turn}. {words}", onset=onset, period=period, slope_jump=jump)
+            yield at(
+                before, "neimark-sacker", f"{turn}. {words}", onset=onset, period=period, slope_jump=jump
+            )
         elif changed[1]:
             yield at(before, "flip", f"{turn}, through swings that alternate each generation.", period=2.0)
         else:
@@ -168,7 +170,12 @@ def _neimark_sacker(model: Model, name: str, value: float, point: Point) -> tupl
     lam = eigenvalues(points.trace, points.determinant)[0]
     period = float(2 * np.pi / np.angle(lam[0]))
     if order := resonance(lam, _RESONANT)[0]:
-        return "resonant", period, math.nan, f"A strong 1:{order} resonance makes the normal form invalid here."
+        return (
+            "resonant",
+            period,
+            math.nan,
+            f"A strong 1:{order} resonance makes the normal form invalid here.",
+        )
     form = NormalForm.at(critical, points)
     caution = ""
     if order := resonance(lam, _NEARLY_RESONANT)[0]:

@@ -49,3 +49,32 @@ def test_phases():
     assert [phase.label for phase in phases(hp.Extended(r=5, a=5), "K")] == ["S1", "Os"]
     assert [phase.label for phase in phases(hp.Hill(), "m")] == ["Stable", "Unstable"]
     assert [phase.label for phase in phases(hp.Hill(m=1), "r")] == ["None", "Neutral"]
+
+
+def test_two_parameters_index_in_the_order_given():
+    r, m = np.linspace(1.5, 4, 70), np.linspace(0.3, 0.9, 40)
+    result = hp.sweep(hp.Hill(), {"r": r, "m": m}, 3, 1)
+    assert result.mean_parasitoids == pytest.approx((r[:, None] - 1) ** (1 / m))
+    assert result.to_frame().iloc[41][["r", "m"]].tolist() == [r[1], m[1]]
+
+
+def test_retries_decide_more():
+    values = {"a": np.geomspace(0.11, 0.3, 40)}
+    first, patient = (hp.sweep(hp.Extended(), values, 10, 1, 100, 200, retries=n) for n in (0, 3))
+    assert (patient.kind == "undecided").sum() < (first.kind == "undecided").sum()
+
+
+def test_progress_is_reported_and_can_interrupt(capsys):
+    shares = []
+    hp.sweep(hp.Extended(), {"a": [1, 6]}, progress=shares.append)
+    assert shares == sorted(shares)
+    assert 0 < shares[0] < 0.5
+    assert shares[-1] == 1
+
+    def interrupt(share):
+        raise KeyboardInterrupt
+
+    with pytest.raises(KeyboardInterrupt):
+        hp.sweep(hp.Extended(), {"a": np.ones(10_000)}, generations=10**6, progress=interrupt)
+    hp.sweep(hp.Extended(), {"a": [6]}, progress=True)
+    assert capsys.readouterr().err.endswith("100%\n")
