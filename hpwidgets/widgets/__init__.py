@@ -14,8 +14,10 @@ if TYPE_CHECKING:
     from .views.escape import EscapeCurve
     from .views.jury import JuryTriangle
     from .views.metapopulation import Metapopulation
+    from .views.orbitdiagram import OrbitDiagram
     from .views.phaseplane import PhasePlane
     from .views.pressure import PressureCurve
+    from .views.regimemap import RegimeMap
     from .views.season import SeasonCurve
     from .views.stability import StabilityCurve
     from .views.sweep import SweepView
@@ -33,9 +35,11 @@ _HOMES = {
     "Explorer": "explorer",
     "JuryTriangle": "views.jury",
     "Metapopulation": "views.metapopulation",
+    "OrbitDiagram": "views.orbitdiagram",
     "PhasePlane": "views.phaseplane",
     "Prediction": "prediction",
     "PressureCurve": "views.pressure",
+    "RegimeMap": "views.regimemap",
     "SeasonCurve": "views.season",
     "StabilityCurve": "views.stability",
     "State": "state",
@@ -47,8 +51,9 @@ _HOMES = {
 
 __all__ = [
     "Controls", "Eigenvalues", "Equations", "EscapeCurve", "Exercise", "ExerciseTable", "Explorer",
-    "JuryTriangle", "Metapopulation", "PhasePlane", "Prediction", "PressureCurve", "SeasonCurve",
-    "StabilityCurve", "State", "SweepView", "TimeSeries", "TransitionTable", "Verdict",
+    "JuryTriangle", "Metapopulation", "OrbitDiagram", "PhasePlane", "Prediction", "PressureCurve",
+    "RegimeMap", "SeasonCurve", "StabilityCurve", "State", "SweepView", "TimeSeries", "TransitionTable",
+    "Verdict",
 ]  # fmt: skip
 
 

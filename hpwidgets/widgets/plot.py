@@ -7,6 +7,7 @@ from collections.abc import Callable, Iterable, Sequence
 from typing import Any, NamedTuple
 
 import bqplot as bq
+import ipywidgets as w
 import numpy as np
 
 from .component import make, shared
@@ -51,6 +52,7 @@ class Plot:
             "y": bq.Axis(scale=self._scales["y"], side="left", label_offset="54px"),
         }
         self._marks: dict[tuple[Style, int], bq.Mark] = {}
+        self._picture: bq.Image | None = None
         self._on_drag = on_drag
         self.spans: dict[str, Span] = {}
         self.legend = ""
@@ -66,8 +68,8 @@ class Plot:
             display_toolbar=False,
         )
 
-    def show(self, x: Span, y: Span, layers: Iterable[Layer]) -> None:
-        """Show these layers and no others."""
+    def show(self, x: Span, y: Span, layers: Iterable[Layer], picture: bytes | None = None) -> None:
+        """Show these layers and no others, over a PNG ``picture`` that fills the plot."""
         seen: Counter[Style] = Counter()
         wanted, legend = {}, []
         for layer in layers:
@@ -87,10 +89,27 @@ class Plot:
                 _update(self._marks[key], data)
             else:
                 self._marks[key] = self._new_mark(layer, data)
-        if len(self._marks) != len(self.figure.marks):
-            self.figure.marks = [
+        self._set_picture(picture)
+        backdrop = [self._picture] if self._picture else []
+        if len(backdrop) + len(self._marks) != len(self.figure.marks):
+            self.figure.marks = backdrop + [
                 self._marks[key] for key in sorted(self._marks, key=lambda key: -key[0].depth)
             ]
+
+    def _set_picture(self, picture: bytes | None) -> None:
+        old = self._picture and self._picture.image
+        if self._picture:
+            self._picture.visible = picture is not None
+        if picture is None or (old and old.value == picture):
+            return
+        # bqplot does not notice a new value in the same widget.
+        image = make(w.Image, value=picture, format="png")
+        if self._picture and old:
+            self._picture.image = image
+            old.close()
+        else:
+            scales = {"x": self.figure.scale_x, "y": self.figure.scale_y}
+            self._picture = bq.Image(image=image, scales=scales, pixelated=False)
 
     def _set_span(self, name: str, span: Span) -> None:
         if self.spans.get(name) == span:

@@ -58,6 +58,10 @@ class Span:
         """The position that is this share of the way along the axis."""
         return self.low + share * (self.high - self.low)
 
+    def share(self, positions: Any) -> np.ndarray:
+        """How far along the axis these positions are: the inverse of :meth:`along`."""
+        return (np.asarray(positions) - self.low) / (self.high - self.low)
+
     def misses(self, positions: np.ndarray) -> bool:
         slack = 1e-9 * (self.high - self.low)
         return bool(np.any((positions < self.low - slack) | (positions > self.high + slack)))

@@ -39,6 +39,8 @@ class View(Component):
     """
 
     title = ""
+    # The attributes that users can change on the page, in views that have a ``configure`` method for them.
+    settings: tuple[str, ...] = ()
     summary = ""
     error: Exception | None = None
     table: Mapping[str, Any] = {}
@@ -72,6 +74,9 @@ class View(Component):
 
     def clicked(self, plot: Plot, x: float, y: float) -> None:
         """Respond to a click at these values of the axes, in a plot of class ``hp-clickable``."""
+
+    def brushed(self, plot: Plot, x: tuple[float, float], y: tuple[float, float]) -> None:
+        """Respond to a box dragged over these ranges of the axes, in a plot of class ``hp-brushable``."""
 
     @property
     def active(self) -> bool:
@@ -133,12 +138,20 @@ class View(Component):
         return f'<p class="hp-summary">{escape(self.summary)}</p>'
 
     def _on_page_event(self, message: dict[str, Any]) -> None:
-        if message["event"] == "click" and (plot := self.plots[message["plot"]]).spans:
-            x, y = (plot.spans[name].value(plot.spans[name].along(message[name])) for name in "xy")
-            try:
-                self.clicked(plot, x, y)
-            except ValueError as error:
-                self._complain(error)
+        if message["event"] not in ("click", "brush") or not (plot := self.plots[message["plot"]]).spans:
+            return
+
+        def value(name: str, share: float) -> float:
+            return plot.spans[name].value(plot.spans[name].along(share))
+
+        try:
+            if message["event"] == "click":
+                self.clicked(plot, value("x", message["x"]), value("y", message["y"]))
+            else:
+                x, y = ((value(name, min(message[name])), value(name, max(message[name]))) for name in "xy")
+                self.brushed(plot, x, y)
+        except ValueError as error:
+            self._complain(error)
 
     def _complain(self, error: Exception | None) -> None:
         """Show what is wrong with something that the user typed or clicked."""

@@ -1,5 +1,6 @@
 // Runs once inside each component. It adds what the standard widgets lack: accessible names,
-// clicks with their place in a plot, and word to Python that the component is on the page.
+// clicks and dragged boxes with their place in a plot, and
+// word to Python that the component is on the page.
 const COMPONENT = ".hp-component";
 
 function setAttributes(node, attributes) {
@@ -48,12 +49,75 @@ function placeOfClick(root, event) {
   return { plot: [...root.querySelectorAll(":scope > .hp-plot")].indexOf(plot), x, y };
 }
 
+// Further than this many pixels, a press is a drag and no longer a click.
+const DRAG = 6;
+
+// Follows a press in a plot. Calls `done` with the dragged box, or with null if the drag was given up.
+function brush(plot, press, done) {
+  const gesture = new AbortController();
+  const outline = Object.assign(document.createElement("div"), { className: "hp-brush" });
+  const area = () => plot.querySelector(".plotarea_events").getBoundingClientRect();
+  const clamp = (share) => Math.min(Math.max(share, 0), 1);
+  const place = (event, { left, bottom, width, height } = area()) => [
+    clamp((event.clientX - left) / width),
+    clamp((bottom - event.clientY) / height),
+  ];
+  const start = place(press);
+  let box = null;
+
+  function move(event) {
+    const moved = [event.clientX - press.clientX, event.clientY - press.clientY].map(Math.abs);
+    if (!box && Math.max(...moved) < DRAG) return;
+    // A flat stroke takes the whole of the other axis, as does any stroke in a short plot.
+    const whole = [moved[0] < DRAG, moved[1] < DRAG || plot.matches(".hp-short")];
+    const [x, y] = place(event).map((end, axis) =>
+      whole[axis] ? [0, 1] : [Math.min(start[axis], end), Math.max(start[axis], end)],
+    );
+    box = { x, y };
+    const [inner, outer] = [area(), plot.getBoundingClientRect()];
+    Object.assign(outline.style, {
+      left: `${inner.left - outer.left + x[0] * inner.width}px`,
+      top: `${inner.bottom - outer.top - y[1] * inner.height}px`,
+      width: `${(x[1] - x[0]) * inner.width}px`,
+      height: `${(y[1] - y[0]) * inner.height}px`,
+    });
+    if (!outline.isConnected) plot.append(outline);
+  }
+
+  function finish(result) {
+    gesture.abort();
+    outline.remove();
+    if (box) done(result);
+  }
+
+  const options = { signal: gesture.signal, capture: true };
+  window.addEventListener("pointermove", move, options);
+  window.addEventListener("pointerup", () => finish(box), options);
+  window.addEventListener("pointercancel", () => finish(null), options);
+  window.addEventListener("keydown", (event) => event.key === "Escape" && finish(null), options);
+}
+
 function connect(root, model, signal) {
   const component = Number(root.className.match(/\bhp-id-(\d+)/)[1]);
+  let dragged = false;
+  root.addEventListener(
+    "pointerdown",
+    (event) => {
+      dragged = false;
+      const plot = event.target.closest(".hp-brushable");
+      const place = plot && event.isPrimary && event.button === 0 && placeOfClick(root, event);
+      if (!place) return;
+      brush(plot, event, (box) => {
+        dragged = true;
+        if (box) model.send({ component, event: "brush", plot: place.plot, ...box });
+      });
+    },
+    { signal, capture: true },
+  );
   root.addEventListener(
     "click",
     (event) => {
-      const place = placeOfClick(root, event);
+      const place = !dragged && placeOfClick(root, event);
       if (place) model.send({ component, event: "click", ...place });
     },
     { signal, capture: true },

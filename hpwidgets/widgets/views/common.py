@@ -3,6 +3,8 @@
 from __future__ import annotations
 
 import math
+import reprlib
+from collections import Counter
 from collections.abc import Iterable, Mapping
 from typing import Any
 
@@ -17,6 +19,7 @@ from ..plot import Layer
 from ..spans import Span, linear_span, log_span
 from ..state import State
 from ..styles import GREY, Style
+from ..view import View
 
 
 def density_label(state: State, what: str) -> str:
@@ -29,10 +32,9 @@ def shown_logs(state: State, run: Run) -> tuple[np.ndarray, np.ndarray]:
     return run.log_hosts - shift, run.log_parasitoids - shift
 
 
-def units_along(state: State, name: str, values: np.ndarray) -> np.ndarray:
+def units_along(model: Model, shares: bool, name: str, values: np.ndarray) -> np.ndarray:
     """The density that is shown as 1 at each value: the capacity may be the very parameter that varies."""
-    model = state.model
-    if not (state.shares and model.capacity):
+    if not (shares and model.capacity):
         return np.ones(len(values))
     return np.array([model.replace(**{name: value}).capacity or 1.0 for value in values])
 
@@ -109,7 +111,35 @@ def cursor(across: Span, up: Span, value: float | None, label: str = "") -> Laye
     )
 
 
+def picked(parameter: Parameter, value: float, low: float, high: float) -> float:
+    """A value that was pointed at, with as many digits as the range on show can tell apart."""
+    if not low < high:
+        return value
+    return tidy(
+        parameter, value, 3 + max(0, math.ceil(math.log10(max(abs(value) / (high - low), 1e-9)) - 0.3))
+    )
+
+
 def load_value(state: State, name: str, value: float, low: float, high: float) -> None:
-    """Set a parameter to a clicked value, with as many digits as the range on show can tell apart."""
-    digits = 3 + max(0, math.ceil(math.log10(max(abs(value) / (high - low), 1e-9)) - 0.3))
-    state.set(**{name: min(max(tidy(state.model.parameter(name), value, digits), low), high)})
+    """Set a parameter to a clicked value."""
+    state.set(**{name: min(max(picked(state.model.parameter(name), value, low, high), low), high)})
+
+
+def with_changes(view: View, changes: Mapping[str, Any]) -> dict[str, Any]:
+    """A view's settings as they would be after these changes."""
+    for name in changes:
+        if name not in view.settings:
+            raise ValueError(f"{reprlib.repr(name)} is not one of the settings: {', '.join(view.settings)}.")
+    return {name: changes.get(name, getattr(view, name)) for name in view.settings}
+
+
+def check_pair(name: str, ends: Any) -> tuple[Any, Any]:
+    if not isinstance(ends, list | tuple | np.ndarray) or len(ends) != 2:
+        raise ValueError(f"{name} must be a pair (low, high); got {reprlib.repr(ends)}.")
+    return ends[0], ends[1]
+
+
+def shares_in_words(counts: Counter[str]) -> str:
+    """Such as "70% periodic, 30% chaotic"."""
+    shares = [(count / counts.total(), kind) for kind, count in counts.most_common()]
+    return ", ".join(f"{share:.0%} {kind}" if share >= 0.01 else f"under 1% {kind}" for share, kind in shares)

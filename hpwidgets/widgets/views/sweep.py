@@ -100,7 +100,7 @@ class SweepView(AlongView):
 
         fates, balance, stretches = self.result
         values = fates.values[name]
-        x, unit = across.at(values), units_along(state, name, values)
+        x, unit = across.at(values), units_along(state.model, state.shares, name, values)
         table = {field: getattr(fates, field) / unit for field in _EXTREMES}
         table |= {
             "equilibrium_hosts": balance.hosts / unit,
