@@ -40,7 +40,7 @@ def density_pixels(heights: np.ndarray, rows: int, colour: str) -> np.ndarray:
     pixels[..., :3] = rgb(colour)
     for first in range(0, len(heights), _COLUMNS_AT_ONCE):
         counts = _counts(heights[first : first + _COLUMNS_AT_ONCE], rows)
-        typical = np.maximum(2.4 * counts.sum(axis=1, keepdims=True) / rows, 0.8)
+        typical = np.maximum(1.7 * counts.sum(axis=1, keepdims=True) / rows, 0.8)
         pixels[first : first + _COLUMNS_AT_ONCE, :, 3] = 255 * (-np.expm1(-counts / typical)) ** 0.85
     return pixels
 

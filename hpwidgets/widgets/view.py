@@ -44,6 +44,8 @@ class View(Component):
     summary = ""
     error: Exception | None = None
     table: Mapping[str, Any] = {}
+    # What was wrong with the user's last entry. It stays on show until something else changes.
+    _complaint: Exception | None = None
 
     def __init__(
         self,
@@ -107,7 +109,7 @@ class View(Component):
 
     def _catch_up(self) -> None:
         if (inputs := self.inputs()) != self._drawn:
-            self._drawn = inputs
+            self._drawn, self._complaint = inputs, None
             self._attempt(self._redraw)
 
     def _complete(self) -> None:
@@ -118,7 +120,7 @@ class View(Component):
 
     def _attempt(self, action: Callable[[], None]) -> None:
         """Voila shows a callback's exception nowhere, so it is put on the page."""
-        self.error = None
+        self.error = self._complaint
         try:
             with np.errstate(all="ignore"):
                 action()
@@ -155,7 +157,7 @@ class View(Component):
 
     def _complain(self, error: Exception | None) -> None:
         """Show what is wrong with something that the user typed or clicked."""
-        self.error = error
+        self.error = self._complaint = error
         self._write()
 
     def _release(self) -> None:

@@ -115,15 +115,16 @@ def _scale(colouring: str, kinds: np.ndarray, numbers: np.ndarray) -> _Scale | N
 
 
 def _signed_scale(numbers: np.ndarray) -> _Scale | None:
-    """Zero is in the middle. Each side has its own square-root scale, since chaos is often faint."""
+    """Zero is in the middle. Each side has its own scale, since chaos is often faint."""
     finite = numbers[np.isfinite(numbers)]
     if not finite.size:
         return None
     below, above = (
         linear_span("", 0, max(size, 0.05)).high for size in (-np.quantile(finite, 0.05), finite.max())
     )
-    shares = 0.5 + 0.5 * np.sign(numbers) * np.sqrt(np.abs(numbers) / np.where(numbers < 0, below, above))
-    marks = -below, -below / 4, 0, above / 4, above
+    # A square root above zero too would make the noise in a quasi-periodic run look like chaos.
+    shares = 0.5 + 0.5 * np.where(numbers < 0, -np.sqrt(np.abs(numbers) / below), numbers / above)
+    marks = -below, -below / 4, 0, above / 2, above
     return _Scale(shares, _SIGNED, [(index / 4, number(mark)) for index, mark in enumerate(marks)])
 
 

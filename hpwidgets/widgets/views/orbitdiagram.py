@@ -104,8 +104,12 @@ class OrbitDiagram(AlongView):
             for index, label in enumerate(("between", "and"))
         ]
         self._buttons = button("Back", self.back), button("Reset zoom", self.reset)
-        row = box("hp-row", [field.widget for field in (self._species, *self._ends, self._log)])
-        plots = [Plot("hp-clickable hp-brushable hp-tall"), Plot("hp-clickable hp-brushable hp-short")]
+        ends = box("hp-row", [field.widget for field in self._ends])
+        row = box("hp-row", [self._species.widget, self._log.widget, ends])
+        plots = [
+            Plot("hp-clickable hp-brushable hp-tall hp-orbits"),
+            Plot("hp-clickable hp-brushable hp-short"),
+        ]
         super().__init__(state, parameter, low, high, plots, tools=self._buttons, above=[row])
 
     def configure(self, **changes: Any) -> None:
@@ -243,12 +247,15 @@ class OrbitDiagram(AlongView):
             return
 
         fates, up, across = self.result.fates, self.result.up, self.across
-        symbol, value = self.state.model.parameter(self.parameter).symbol, self.state.get(self.parameter)
+        symbol, value = (
+            self.state.model.parameter(self.parameter).symbol,
+            self.state.model.values[self.parameter],
+        )
         values = fates.values[self.parameter]
         x, rates = across.at(values), _exponent_axis(fates.lyapunov)
         chaos = np.where(fates.kind == "chaotic", fates.lyapunov, 0.0)
         exponents = [
-            Layer(replace(CURVE, size=1.3), x, fates.lyapunov, "Lyapunov exponent"),
+            Layer(replace(CURVE, size=1.3), x, fates.lyapunov, "Lyapunov exponent", leaves=True),
             Layer(_ZERO, [across.low, across.high], [0, 0]),
             cursor(across, rates, value),
         ]
@@ -321,6 +328,9 @@ def _density_axis(
     least = max(finite_range(lasting, default=(most - 5, most))[0], most - 35)
     if limits:
         return log_span(label, math.log(limits[0]) if limits[0] else min(least, most - 1), most, exact=True)
+    if log and most - least > 0.1:
+        margin = 0.03 * (most - least)
+        return log_span(label, least - margin, most + margin, exact=True)
     return density_span(label, log, least, most)
 
 
@@ -330,7 +340,7 @@ def _exponent_axis(exponents: np.ndarray) -> Span:
     if most > 0.01:
         least = max(least, -2 * most)
     span = linear_span("Lyapunov", min(max(least, -5), -0.005), max(most, -least / 5, 0.005))
-    sparse = tuple(tick for tick in span.ticks if tick[0] in (span.low, 0, span.high))
+    sparse = tuple(tick for tick in span.ticks if tick[0] == 0 or tick in (span.ticks[0], span.ticks[-1]))
     return replace(span, ticks=sparse)
 
 

@@ -78,7 +78,7 @@ class RegimeMap(HeavyView):
         self._painted: tuple[Cells | None, str] = None, ""
         self._probe: background.Job | None = None
         self._probed: object = None
-        self._here = ""
+        self._here, self._answers = "", 0
         self._menus, self._boxes, rows = {}, {}, []
         for axis, label in ("x", "Across"), ("y", "Up"):
             self._menus[axis] = menu(label, numeric_options(state.model), partial(self._choose, axis))
@@ -163,7 +163,7 @@ class RegimeMap(HeavyView):
         super()._catch_up()
 
     def inputs(self) -> object:
-        return self.work_inputs(), self.state.model, self.colour
+        return self.work_inputs(), self.state.model, self.colour, self._answers
 
     def work_inputs(self) -> object:
         state = self.state
@@ -232,8 +232,9 @@ class RegimeMap(HeavyView):
 
         def receive(words: str, finished: bool = True) -> None:
             self._here = words
-            if loop and self._active and self.result is not None and self.error is None:
-                self._attempt(self.draw)
+            if loop:
+                self._answers += 1
+                self.refresh()
 
         self._probe = background.Job(
             [lambda progress: _fate_in_words(attractor(*inputs, progress=progress))],
