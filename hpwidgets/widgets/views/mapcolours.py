@@ -106,10 +106,13 @@ def _scale(colouring: str, kinds: np.ndarray, numbers: np.ndarray) -> _Scale | N
     if np.isnan(logs).all():
         return None
     # A few extreme cells should not use up the colours.
-    low, high = np.nanquantile(logs, [0.01, 0.97])
+    low, middle, high = np.nanquantile(logs, [0.01, 0.5, 0.97])
     if high - low < 0.1:
         low, high = low - 0.1, high + 0.1
-    span = log_span("", low, high, exact=True)
+    if colouring == "pressure" and high - middle < math.log(10):
+        span = linear_span("", math.exp(low), math.exp(high))
+    else:
+        span = log_span("", low, high, exact=True)
     ticks = [(float(span.share(place)), text) for place, text in span.ticks]
     return _Scale(span.share(span.at_logs(logs)), _RISING, ticks)
 

@@ -252,7 +252,7 @@ class OrbitDiagram(AlongView):
             self.state.model.values[self.parameter],
         )
         values = fates.values[self.parameter]
-        x, rates = across.at(values), _exponent_axis(fates.lyapunov)
+        x, rates = across.at(values), _exponent_axis(fates)
         chaos = np.where(fates.kind == "chaotic", fates.lyapunov, 0.0)
         exponents = [
             Layer(replace(CURVE, size=1.3), x, fates.lyapunov, "Lyapunov exponent", leaves=True),
@@ -334,10 +334,10 @@ def _density_axis(
     return density_span(label, log, least, most)
 
 
-def _exponent_axis(exponents: np.ndarray) -> Span:
-    """The sign is what matters, so deep dips are cut off."""
-    least, most = finite_range(exponents, 0.0)
-    if most > 0.01:
+def _exponent_axis(fates: Sweep) -> Span:
+    """Where there is chaos, deep dips are cut off so that it shows."""
+    least, most = finite_range(fates.lyapunov, 0.0)
+    if (fates.kind == "chaotic").any():
         least = max(least, -2 * most)
     span = linear_span("Lyapunov", min(max(least, -5), -0.005), max(most, -least / 5, 0.005))
     sparse = tuple(tick for tick in span.ticks if tick[0] == 0 or tick in (span.ticks[0], span.ticks[-1]))
