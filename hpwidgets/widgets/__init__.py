@@ -21,6 +21,7 @@ if TYPE_CHECKING:
     from .views.season import SeasonCurve
     from .views.stability import StabilityCurve
     from .views.sweep import SweepView
+    from .views.table import ResultTable
     from .views.timeseries import TimeSeries
     from .views.transitions import TransitionTable
     from .views.verdict import Verdict
@@ -40,6 +41,7 @@ _HOMES = {
     "Prediction": "prediction",
     "PressureCurve": "views.pressure",
     "RegimeMap": "views.regimemap",
+    "ResultTable": "views.table",
     "SeasonCurve": "views.season",
     "StabilityCurve": "views.stability",
     "State": "state",
@@ -52,8 +54,8 @@ _HOMES = {
 __all__ = [
     "Controls", "Eigenvalues", "Equations", "EscapeCurve", "Exercise", "ExerciseTable", "Explorer",
     "JuryTriangle", "Metapopulation", "OrbitDiagram", "PhasePlane", "Prediction", "PressureCurve",
-    "RegimeMap", "SeasonCurve", "StabilityCurve", "State", "SweepView", "TimeSeries", "TransitionTable",
-    "Verdict",
+    "RegimeMap", "ResultTable", "SeasonCurve", "StabilityCurve", "State", "SweepView", "TimeSeries",
+    "TransitionTable", "Verdict",
 ]  # fmt: skip
 
 

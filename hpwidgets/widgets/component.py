@@ -26,7 +26,7 @@ class Bridge(anywidget.AnyWidget):
     """Shown inside every component. One model serves them all, so its script and styles are sent once."""
 
     _esm = (_STATIC / "bridge.js").read_text(encoding="utf-8")
-    _css = (_STATIC / "widgets.css").read_text(encoding="utf-8")
+    _css = "".join(sheet.read_text(encoding="utf-8") for sheet in sorted(_STATIC.glob("*.css")))
 
     def __init__(self) -> None:
         super().__init__(layout=shared(w.Layout), _dom_classes=["hp-bridge"])

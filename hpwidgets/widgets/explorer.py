@@ -34,6 +34,10 @@ _TABS = {
     "Stability": _lazily("Eigenvalues", "JuryTriangle"),
     "Escape": _lazily("EscapeCurve", "SeasonCurve"),
     "Sweep": _lazily("SweepView"),
+    "Pressure": _lazily("PressureCurve"),
+    "Transitions": _lazily("TransitionTable"),
+    "Orbit diagram": _lazily("OrbitDiagram"),
+    "Map": _lazily("RegimeMap"),
     "Equations": _lazily("Equations"),
 }
 

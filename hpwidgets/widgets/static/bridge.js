@@ -122,7 +122,7 @@ function connect(root, model, signal) {
     },
     { signal, capture: true },
   );
-  if (root.matches(".hp-controls")) {
+  if (root.matches(".hp-controls, .hp-view")) {
     for (const type of ["focusin", "keyup"]) root.addEventListener(type, announceValue, { signal });
     const grab = (event) => event.target.closest(".hp-slider") && model.send({ component, event: "grab" });
     for (const type of ["pointerdown", "focusin"]) root.addEventListener(type, grab, { signal, capture: true });
