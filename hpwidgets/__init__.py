@@ -5,17 +5,34 @@ from typing import TYPE_CHECKING
 
 from .analysis.attractor import attractor
 from .analysis.equilibria import equilibria, equilibrium
+from .analysis.lattice import lattice
 from .analysis.metapopulation import metapopulation
 from .analysis.orbitdiagram import orbit_diagram
 from .analysis.simulate import simulate
 from .analysis.sweep import sweep
 from .analysis.transitions import transitions
-from .models import Extended, Hill, Model, NicholsonBailey, Parameter, ProductLog, SimpleProductLog
+from .models import (
+    Beddington,
+    Extended,
+    HassellVarley,
+    Hill,
+    HollingII,
+    HostChoice,
+    May,
+    Model,
+    NicholsonBailey,
+    Parameter,
+    ProductLog,
+    Refuge,
+    SimpleProductLog,
+    escape_model,
+)
 
 __version__ = "0.1.0"
 
 if TYPE_CHECKING:
     from .widgets import (
+        Comparison,
         Controls,
         Eigenvalues,
         Equations,
@@ -23,7 +40,9 @@ if TYPE_CHECKING:
         Exercise,
         ExerciseTable,
         Explorer,
+        InferiorShare,
         JuryTriangle,
+        LatticeView,
         Metapopulation,
         OrbitDiagram,
         PhasePlane,
@@ -32,9 +51,11 @@ if TYPE_CHECKING:
         RegimeMap,
         ResultTable,
         SeasonCurve,
+        SeasonPolicy,
         StabilityCurve,
         State,
         SweepView,
+        SwitchTime,
         TimeSeries,
         TransitionTable,
         Verdict,
@@ -53,6 +74,8 @@ def __dir__() -> list[str]:
 
 
 __all__ = [
+    "Beddington",
+    "Comparison",
     "Controls",
     "Eigenvalues",
     "Equations",
@@ -61,8 +84,14 @@ __all__ = [
     "ExerciseTable",
     "Explorer",
     "Extended",
+    "HassellVarley",
     "Hill",
+    "HollingII",
+    "HostChoice",
+    "InferiorShare",
     "JuryTriangle",
+    "LatticeView",
+    "May",
     "Metapopulation",
     "Model",
     "NicholsonBailey",
@@ -72,19 +101,24 @@ __all__ = [
     "Prediction",
     "PressureCurve",
     "ProductLog",
+    "Refuge",
     "RegimeMap",
     "ResultTable",
     "SeasonCurve",
+    "SeasonPolicy",
     "SimpleProductLog",
     "StabilityCurve",
     "State",
     "SweepView",
+    "SwitchTime",
     "TimeSeries",
     "TransitionTable",
     "Verdict",
     "attractor",
     "equilibria",
     "equilibrium",
+    "escape_model",
+    "lattice",
     "metapopulation",
     "orbit_diagram",
     "simulate",

@@ -9,10 +9,12 @@ if TYPE_CHECKING:
     from .explorer import Explorer
     from .prediction import Prediction
     from .state import State
+    from .views.choice import InferiorShare, SeasonPolicy, SwitchTime
     from .views.eigenvalues import Eigenvalues
     from .views.equations import Equations
     from .views.escape import EscapeCurve
     from .views.jury import JuryTriangle
+    from .views.lattice import LatticeView
     from .views.metapopulation import Metapopulation
     from .views.orbitdiagram import OrbitDiagram
     from .views.phaseplane import PhasePlane
@@ -22,11 +24,12 @@ if TYPE_CHECKING:
     from .views.stability import StabilityCurve
     from .views.sweep import SweepView
     from .views.table import ResultTable
-    from .views.timeseries import TimeSeries
+    from .views.timeseries import Comparison, TimeSeries
     from .views.transitions import TransitionTable
     from .views.verdict import Verdict
 
 _HOMES = {
+    "Comparison": "views.timeseries",
     "Controls": "controls",
     "Eigenvalues": "views.eigenvalues",
     "Equations": "views.equations",
@@ -34,7 +37,9 @@ _HOMES = {
     "Exercise": "exercise",
     "ExerciseTable": "exercise",
     "Explorer": "explorer",
+    "InferiorShare": "views.choice",
     "JuryTriangle": "views.jury",
+    "LatticeView": "views.lattice",
     "Metapopulation": "views.metapopulation",
     "OrbitDiagram": "views.orbitdiagram",
     "PhasePlane": "views.phaseplane",
@@ -43,19 +48,21 @@ _HOMES = {
     "RegimeMap": "views.regimemap",
     "ResultTable": "views.table",
     "SeasonCurve": "views.season",
+    "SeasonPolicy": "views.choice",
     "StabilityCurve": "views.stability",
     "State": "state",
     "SweepView": "views.sweep",
+    "SwitchTime": "views.choice",
     "TimeSeries": "views.timeseries",
     "TransitionTable": "views.transitions",
     "Verdict": "views.verdict",
 }
 
 __all__ = [
-    "Controls", "Eigenvalues", "Equations", "EscapeCurve", "Exercise", "ExerciseTable", "Explorer",
-    "JuryTriangle", "Metapopulation", "OrbitDiagram", "PhasePlane", "Prediction", "PressureCurve",
-    "RegimeMap", "ResultTable", "SeasonCurve", "StabilityCurve", "State", "SweepView", "TimeSeries",
-    "TransitionTable", "Verdict",
+    "Comparison", "Controls", "Eigenvalues", "Equations", "EscapeCurve", "Exercise", "ExerciseTable",
+    "Explorer", "InferiorShare", "JuryTriangle", "LatticeView", "Metapopulation", "OrbitDiagram",
+    "PhasePlane", "Prediction", "PressureCurve", "RegimeMap", "ResultTable", "SeasonCurve", "SeasonPolicy",
+    "StabilityCurve", "State", "SweepView", "SwitchTime", "TimeSeries", "TransitionTable", "Verdict",
 ]  # fmt: skip
 
 

@@ -97,6 +97,41 @@ function brush(plot, press, done) {
   window.addEventListener("keydown", (event) => event.key === "Escape" && finish(null), options);
 }
 
+// Frames are at least this many milliseconds apart, and a picture is waited for at most that many.
+const FRAME_GAP = 45;
+const PICTURE_PATIENCE = 1000;
+
+// An animation names its frame in a class, and sends the next only when told that this one is painted.
+// Nothing is told while the view is out of sight, since a hidden page gets no animation frames.
+function acknowledgeFrames(root, painted, signal) {
+  let [told, toldAt, loaded, inSight, waiting] = [null, 0, true, true, false];
+
+  function look(now) {
+    waiting = false;
+    const [, frame, picture] = root.className.match(/\bhp-frame-(\d+)-(\w+)/) ?? [];
+    if (frame === undefined || frame === told || !inSight || signal.aborted) return;
+    const ready = loaded || picture === "same";
+    if (now - toldAt < (ready ? FRAME_GAP : PICTURE_PATIENCE)) return wake();
+    [told, toldAt, loaded] = [frame, now, false];
+    painted(Number(frame));
+  }
+
+  function wake() {
+    if (!waiting) requestAnimationFrame(look);
+    waiting = true;
+  }
+
+  const classes = new MutationObserver(wake);
+  const sight = new IntersectionObserver((entries) => {
+    inSight = entries.at(-1).isIntersecting;
+    wake();
+  });
+  classes.observe(root, { attributeFilter: ["class"] });
+  sight.observe(root);
+  root.addEventListener("load", () => (loaded = true), { signal, capture: true });
+  signal.addEventListener("abort", () => [classes, sight].forEach((observer) => observer.disconnect()));
+}
+
 function connect(root, model, signal) {
   const component = Number(root.className.match(/\bhp-id-(\d+)/)[1]);
   let dragged = false;
@@ -133,6 +168,9 @@ function connect(root, model, signal) {
     observer.observe(root, { childList: true, subtree: !root.matches(".hp-view") });
     signal.addEventListener("abort", () => observer.disconnect());
     describe(root);
+  }
+  if (root.matches(".hp-lattice")) {
+    acknowledgeFrames(root, (frame) => model.send({ component, event: "painted", frame }), signal);
   }
   model.send({ component, event: "rendered" });
 }
