@@ -15,5 +15,4 @@ def cases(section):
     return [
         pytest.param(MODELS[case["model"]](**case["parameters"]), case, id=f"{case['model']}-{index}")
         for index, case in enumerate(REFERENCE[section])
-        if case["model"] in MODELS
     ]

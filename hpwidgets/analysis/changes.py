@@ -57,6 +57,10 @@ class Sample(NamedTuple):
     def signature(self) -> tuple[object, ...]:
         return tuple((point.kind, point.piece, point.conditions) for point in self.points)
 
+    @property
+    def stable_coexistence(self) -> list[Point]:
+        return [point for point in self.of_kind("coexistence") if point.stable]
+
     def of_kind(self, kind: str) -> list[Point]:
         return [point for point in self.points if point.kind == kind]
 
@@ -105,7 +109,7 @@ def find_changes(
         brackets: list[tuple[Sample, Sample]] = []
         for run in runs:
             for a, b in pairwise(run):
-                if a.signature != b.signature:
+                if a.signature != b.signature and not (depth >= 2 and _only_pieces_differ(a, b)):
                     resolution = (
                         1 if parameter.integer else _TOLERANCE * max(abs(a.value), abs(b.value), 1e-9)
                     )
@@ -116,6 +120,20 @@ def find_changes(
             break
         runs = subdivide(brackets)
     return sorted(changes, key=lambda pair: pair[0].value)
+
+
+def _only_pieces_differ(a: Sample, b: Sample) -> bool:
+    """Whether an equilibrium has merely come or gone at a jump of the map, with no effect on stability."""
+    first, second = (
+        {(point.kind, point.piece): point.conditions for point in side.points} for side in (a, b)
+    )
+    lone = first.keys() ^ second.keys()
+    return (
+        any(piece for _, piece in lone)
+        and all(kind == "coexistence" for kind, _ in lone)
+        and all(first[key] == second[key] for key in first.keys() & second.keys())
+        and bool(a.stable_coexistence) == bool(b.stable_coexistence)
+    )
 
 
 def _near_misses(run: list[Sample]) -> list[tuple[Sample, Sample]]:

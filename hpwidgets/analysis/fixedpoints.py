@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 
@@ -17,6 +18,7 @@ NEUTRAL = 1e-9
 _FAR = np.geomspace(25.0, 690.0, 18)
 _GRID = np.concatenate([-_FAR[::-1], np.arange(-20.0, 24.9, 0.25), _FAR])
 _STEEP = 1e3
+_SCAN_AT_ONCE = 65_536
 
 Curve = Callable[[Model, Values], Pair]
 
@@ -79,7 +81,8 @@ def coexistence_points(model: Model, size: int, closed_form: bool = True) -> Fix
 
     # Each smooth piece is solved alone, and keeps the points that fall where that piece applies.
     owner, piece = np.divmod(np.arange(size * model.piece_count()), model.piece_count())
-    found, x, y = _along(model.take(owner).on_piece(piece), len(owner), lambda m, t: m.balance_curve(t))
+    grid = _GRID if model.balance_scan is None else model.balance_scan
+    found, x, y = _along(model.take(owner).on_piece(piece), len(owner), lambda m, t: m.balance_curve(t), grid)
     member = owner[found]
     keep = np.isfinite(x + y) & (model.take(member).piece_at(x) == piece[found])
     return FixedPoints.at(model, member[keep], x[keep], y[keep])
@@ -108,13 +111,19 @@ def _drift(model: Model, x: Values, y: Values) -> Pair:
     return by_x, by_y
 
 
-def _along(model: Model, size: int, curve: Curve) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
-    def family(members: np.ndarray) -> Callable[[np.ndarray], np.ndarray]:
-        chosen = model.take(members)
+def _along(
+    model: Model, size: int, curve: Curve, grid: np.ndarray = _GRID
+) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    def family(group: np.ndarray, members: np.ndarray) -> Callable[[np.ndarray], np.ndarray]:
+        chosen = model.take(group[members])
         # Along a balance curve the two drifts never share a sign, so their difference is 0 only if both are.
         return lambda t: np.subtract(*_drift(chosen, *curve(chosen, t)))
 
-    member, t = all_roots(family, size, _GRID)
+    # A few hundred members at a time keep the scan's arrays small.
+    groups = np.array_split(np.arange(size), 1 + size * len(grid) // _SCAN_AT_ONCE)
+    found = [all_roots(partial(family, group), len(group), grid) for group in groups]
+    member = np.concatenate([group[members] for group, (members, _) in zip(groups, found, strict=True)])
+    t = np.concatenate([roots for _, roots in found])
     order = np.lexsort((t, member))
     member, t = member[order], t[order]
     chosen = model.take(member)

@@ -103,8 +103,11 @@ def _name(model: Model, name: str, below: Sample, above: Sample) -> Iterator[Tra
 
     pairs, lone = _matched(below, above)
     steps = model.parameter(name).integer
-    if steps or (model.piece_count() > 1 and any(point.kind == "coexistence" for point in lone)):
-        stable = [[point for point in side.of_kind("coexistence") if point.stable] for side in (below, above)]
+    invasion = any(
+        before.conditions != after.conditions for before, after in pairs if before.kind != "coexistence"
+    )
+    if steps or (model.piece_count() > 1 and lone and not invasion):
+        stable = below.stable_coexistence, above.stable_coexistence
         if bool(stable[0]) != bool(stable[1]):
             cause = f"{name} takes whole numbers" if steps else "The map changes abruptly here"
             effect = "lost" if stable[0] else "gained"

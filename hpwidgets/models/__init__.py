@@ -1,23 +1,46 @@
 """The models: parameters, one step, and its equations as text."""
 
 from .base import Model
+from .choice import HostChoice
 from .classic import Hill, NicholsonBailey
+from .custom import escape_model
 from .extended import Extended
 from .parameter import Parameter
 from .productlog import ProductLog, SimpleProductLog
+from .remedies import Beddington, HassellVarley, HollingII, May, Refuge
 
 # The built-in models by class name, in the order of the course.
 MODELS: dict[str, type[Model]] = {
-    model.__name__: model for model in (NicholsonBailey, ProductLog, SimpleProductLog, Hill, Extended)
+    model.__name__: model
+    for model in (
+        NicholsonBailey,
+        ProductLog,
+        SimpleProductLog,
+        Hill,
+        Extended,
+        Beddington,
+        HollingII,
+        HassellVarley,
+        May,
+        Refuge,
+        HostChoice,
+    )
 }
 
 __all__ = [
     "MODELS",
+    "Beddington",
     "Extended",
+    "HassellVarley",
     "Hill",
+    "HollingII",
+    "HostChoice",
+    "May",
     "Model",
     "NicholsonBailey",
     "Parameter",
     "ProductLog",
+    "Refuge",
     "SimpleProductLog",
+    "escape_model",
 ]

@@ -31,8 +31,13 @@ class Model:
     parameters: ClassVar[Mapping[str, Parameter]] = MappingProxyType({})
     presets: ClassVar[Mapping[str, Mapping[str, Any]]] = MappingProxyType({})
     start: ClassVar[tuple[float, float]] = (10.0, 1.0)
+    # The parameter that views vary unless told otherwise.
+    focus: ClassVar[str] = ""
     # The parameters, if any, that add hosts and parasitoids from outside.
     immigration: ClassVar[tuple[str, str] | None] = None
+
+    # Where along :meth:`balance_curve` to look for equilibria, if not over the whole range of floats.
+    balance_scan: ClassVar[np.ndarray | None] = None
 
     def __init_subclass__(cls) -> None:
         own = {name: item.named(name) for name, item in vars(cls).items() if isinstance(item, Parameter)}

@@ -7,7 +7,7 @@ from types import MappingProxyType
 import numpy as np
 
 from .escape import BROOD, GROWTH, SEARCH, EscapeModel
-from .logmath import Pair, Values, log_log1p_exp
+from .logmath import Pair, Values, log_log1p_exp, log_log1p_exp_slope
 from .parameter import Parameter
 
 
@@ -15,6 +15,7 @@ class NicholsonBailey(EscapeModel):
     """Parasitoids search at random: f = exp(-aP). Unstable for every r > 1."""
 
     title = "Nicholson-Bailey"
+    focus = "r"
     escape_equation = "exp(-a*P)"
     start = (25.0, 10.0)
     presets = MappingProxyType(
@@ -47,6 +48,7 @@ class Hill(EscapeModel):
     """f = 1 / (1 + P^m). The Jacobian's determinant at the equilibrium is m."""
 
     title = "Hill"
+    focus = "m"
     escape_equation = "1/(1 + P**m)"
     start = (3.0, 1.0)
     presets = MappingProxyType(
@@ -69,7 +71,7 @@ class Hill(EscapeModel):
         return np.log1p(p**self.m)
 
     def hazard_elasticities(self, x: Values, y: Values) -> Pair:
-        return 0.0, self.m * np.exp(-np.logaddexp(0.0, -self.m * y) - self.log_hazard(x, y))
+        return 0.0, self.m * log_log1p_exp_slope(self.m * y)
 
     def log_balancing_parasitoids(self) -> Values:
         return np.log(self.r - 1) / self.m

@@ -10,7 +10,7 @@ from collections.abc import Mapping
 from .base import Model
 
 _SUM, _PRODUCT, _POWER, _ATOM = range(4)
-_FUNCTIONS = {"exp": r"\exp", "min": r"\min", "max": r"\max", "W": "W", "f": "f"}
+_FUNCTIONS = {"exp": r"\exp", "min": r"\min", "max": r"\max", "log": r"\ln", "W": "W", "f": "f"}
 _SYMBOLS = {
     "eH": "e_H",
     "eP": "e_P",

@@ -33,6 +33,7 @@ class Extended(Model):
     """
 
     title = "Extended"
+    focus = "a"
     immigration = ("eH", "eP")
     presets = MappingProxyType(
         {

@@ -50,6 +50,7 @@ class ProductLog(EscapeModel):
     """f = (b/H) W((H/b) exp(H/b - aP)). Coexistence needs abc > 1, and is unstable."""
 
     title = "Product-log"
+    focus = "b"
     escape_equation = "b/H*W(H/b*exp(H/b - a*P))"
     start = (36.0, 17.0)
     presets = MappingProxyType(
@@ -85,6 +86,7 @@ class SimpleProductLog(EscapeModel):
     """The product-log f with H held at b: f = W(exp(1 - aP)). Unstable for every r > 1."""
 
     title = "Simple product-log"
+    focus = "r"
     escape_equation = "W(exp(1 - a*P))"
     start = (2.5, 1.2)
     presets = MappingProxyType(

@@ -8,11 +8,12 @@ from typing import Any
 
 import ipywidgets as w
 
-from ..models import Model, Parameter
+from ..models import MODELS, Model, Parameter
 from .component import Component, box, dispose, drawing, make
 from .fields import Field, NumberBox, Slider, button, checkbox, menu
 from .state import GENERATIONS, State, as_state
 from .text import error_html
+from .views.common import Comparisons, labelled_models
 
 Presets = Mapping[str, Mapping[str, Any]]
 
@@ -30,11 +31,20 @@ class Controls(Component):
     presets
         Labels, each with the arguments of ``State.set`` that it applies. The model's own by default.
 
-    Both hold for the class of model that the state has at first; any other class gets its defaults.
+    models
+        Models to pick from, as instances or classes, in a list or under labels. ``True`` offers all that
+        are built in. A model that is picked brings its own start.
+
+    ``parameters`` and ``presets`` hold for the class of model that the state has at first; any other
+    class gets its defaults.
     """
 
     def __init__(
-        self, state: State | Model, parameters: Sequence[str] | None = None, presets: Presets | None = None
+        self,
+        state: State | Model,
+        parameters: Sequence[str] | None = None,
+        presets: Presets | None = None,
+        models: Comparisons | bool = (),
     ) -> None:
         self.state = as_state(state)
         model = self.state.model
@@ -46,6 +56,12 @@ class Controls(Component):
         self._chosen_presets = model.presets if presets is None else presets
         for changes in self._chosen_presets.values():
             State(model).set(**changes)  # A faulty preset should fail for its author, not for a student.
+
+        offered = (MODELS.values() if models else ()) if isinstance(models, bool) else models
+        self.models = dict(labelled_models(offered))
+        if self.models and type(model) not in map(type, self.models.values()):
+            self.models = {model.title: model, **self.models}
+        self._picker = menu("Model", list(self.models), self._pick, "hp-picker") if self.models else None
 
         self._built_for: type | None = None
         self._fields: list[tuple[str, Field]] = []
@@ -66,6 +82,7 @@ class Controls(Component):
         super().__init__(
             "hp-controls",
             [
+                *([self._picker.widget] if self._picker else []),
                 box("hp-row hp-presets", [self._preset_menu.widget, button("Reset", self._reset)]),
                 self._sliders,
                 self._message,
@@ -79,6 +96,10 @@ class Controls(Component):
         self._built_for = type(model)
         chosen = self._built_for is self._chosen[0]
         parameters = self._chosen[1] if chosen else model.parameters.values()
+        if self._picker:
+            labels = [label for label, item in self.models.items() if type(item) is type(model)]
+            if self._picker.widget.value not in labels:
+                self._picker.show(labels[0] if labels else None)
         self._presets = self._chosen_presets if chosen else model.presets
         self._preset_menu.offer([_NO_PRESET, *self._presets], _NO_PRESET)
         _show_if(self._preset_menu.widget, bool(self._presets))
@@ -118,6 +139,10 @@ class Controls(Component):
 
     def _set(self, name: str, value: Any) -> None:
         self._apply({name: value})
+
+    def _pick(self, label: str) -> None:
+        model = self.models[label]
+        self._apply({"model": model, "h0": model.start[0], "p0": model.start[1]})
 
     def _apply_preset(self, label: str) -> None:
         self._apply(self._presets.get(label, {}))

@@ -14,6 +14,7 @@ from .controls import Controls, Presets
 from .state import State
 from .text import error_html
 from .view import View
+from .views.common import Comparisons
 from .views.verdict import Verdict
 
 Factory = Callable[[State], w.Widget]
@@ -55,7 +56,7 @@ class Explorer(Component):
     tabs
         Titles, each with its views. A tab is built when first opened and rests while another is open.
         Give ``{}`` for none.
-    parameters, presets
+    parameters, presets, models
         As for :class:`Controls`.
     name
         Tells this dashboard from others on the same page.
@@ -71,6 +72,7 @@ class Explorer(Component):
         parameters: Sequence[str] | None = None,
         presets: Presets | None = None,
         name: str | None = None,
+        models: Comparisons | bool = (),
         **state_options: Any,
     ) -> None:
         if isinstance(model, State):
@@ -86,7 +88,7 @@ class Explorer(Component):
         # Observers run in the order they were added. Views go first, so that plots move before readouts.
         self.views = self._build(_listed(_VIEWS if views is None else views))
         try:
-            self.controls = Controls(self.state, parameters, presets)
+            self.controls = Controls(self.state, parameters, presets, models)
         except Exception:
             dispose(self.views)
             raise

@@ -99,6 +99,7 @@ def test_closed_forms_equal_the_general_solver(model, monkeypatch):
         quick = coexistence_points(model, 1)
         scanned = coexistence_points(model, 1, closed_form=False)
         monkeypatch.setattr(type(model), "balance_curve", hp.Model.balance_curve)
+        monkeypatch.setattr(type(model), "balance_scan", None)
         general = coexistence_points(model, 1, closed_form=False)
     for other in scanned, general:
         assert other.x == pytest.approx(quick.x, abs=1e-9)
@@ -109,7 +110,7 @@ def test_closed_forms_equal_the_general_solver(model, monkeypatch):
 def test_the_equations_on_display_give_the_same_step(model):
     functions = {"exp": mpmath.exp, "W": lambda z: mpmath.lambertw(z).real, "min": min}
     for h, p in states(model, 3).T:
-        names = {**model.values, "H": h, "P": p, "switch_time": int(model.piece_at(np.log(h)))}
+        names = {**model.values, "H": h, "P": p, "switch_time": int(hook(model.piece_at, np.log(h)))}
         for equation in model.equations:
             name, expression = equation.split(" = ")
             names[name] = float(eval(expression, functions, names))

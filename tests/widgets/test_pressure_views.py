@@ -31,7 +31,7 @@ def test_a_preset_sets_both_the_model_and_the_view():
 
 
 def test_a_model_that_never_settles_has_no_pressure():
-    assert "no run settles" in hp.PressureCurve(hp.NicholsonBailey()).summary
+    assert "no run settles" in hp.PressureCurve(hp.NicholsonBailey(), "a").summary
 
 
 def test_the_transition_table():

@@ -9,10 +9,11 @@ import pytest
 import hpwidgets as hp
 from hpwidgets.widgets.component import descendants
 from hpwidgets.widgets.view import View
+from tests.models.test_custom import MyMay
 from tests.widgets.helpers import find, marks, page_text
 
-MODELS = [hp.NicholsonBailey(), hp.ProductLog(), hp.SimpleProductLog(), hp.Hill()]
-MODELS += [hp.Extended(crowding=rule) for rule in ("poisson", "ceiling", "logistic")]
+MODELS = [model() for model in hp.models.MODELS.values()]
+MODELS += [hp.Extended(crowding="ceiling"), hp.Extended(crowding="logistic"), MyMay()]
 QUICK_VIEWS = [
     partial(hp.TimeSeries, plain_floats=True),
     partial(hp.PhasePlane, starts=[(4, 1)]),
@@ -22,6 +23,10 @@ QUICK_VIEWS = [
     hp.JuryTriangle,
     hp.Equations,
     hp.StabilityCurve,
+    hp.SeasonPolicy,
+    hp.SwitchTime,
+    partial(hp.SwitchTime, against="generations"),
+    hp.InferiorShare,
 ]
 
 
@@ -49,7 +54,9 @@ def extremes(parameter):
 def test_no_extreme_spoils_a_view(model):
     state, dice = hp.State(model, generations=60), random.Random(1)
     views = [factory(state) for factory in QUICK_VIEWS]
-    ends = {name: extremes(item) for name, item in model.parameters.items() if not item.choices}
+    ends = {
+        name: extremes(item) for name, item in model.parameters.items() if not (item.choices or item.optional)
+    }
     singly = [{name: value} for name, values in ends.items() for value in values]
     ends |= {"h0": [0, 1e-9, 10, 1e12], "p0": [0, 1e-9, 1, 1e12], "generations": [1, 300]}
     together = [{name: dice.choice(values) for name, values in ends.items()} for _ in range(12)]
@@ -125,7 +132,7 @@ def test_every_view_follows_a_model_of_another_class():
     for view in views:
         assert_readable(view)
     assert "swings grow 18%" in views[-2].summary
-    assert set(views[-1].to_frame().kind) == {"divergent"}
+    assert set(views[-1].to_frame().query("r > 1.1").kind) == {"divergent"}
 
 
 class Fragile(hp.TimeSeries):
@@ -175,3 +182,30 @@ def test_widgets_do_not_pile_up_and_closing_leaves_none(live_widgets):
     assert live_widgets() == before
     explorer.state.set(m=1.3)
     assert [view.summary for view in views] == summaries
+
+
+def test_a_comparison_follows_shared_parameters_or_a_function():
+    state = hp.State(hp.May(r=3, a=0.1), 20, 5, 10)
+    expected = hp.simulate(hp.NicholsonBailey(r=3, a=0.1), 20, 5, 10).hosts
+    np.testing.assert_allclose(hp.Comparison(state, hp.NicholsonBailey()).to_frame().hosts, expected)
+    nearly = hp.Comparison(state, lambda model: model.replace(k=1e12))
+    np.testing.assert_allclose(nearly.to_frame().hosts, expected)
+
+
+def test_the_choice_views_agree_with_the_programme():
+    state = hp.State(hp.HostChoice(), 259.00116402231, 53.396319089264, 5)
+    policy = hp.SeasonPolicy(state).to_frame()
+    assert policy.step[policy.accepts].tolist() == [16, 17, 18, 19]
+    assert set(hp.SwitchTime(state, "generations").to_frame().switch_time) == {16}
+    assert hp.SwitchTime(state).to_frame().switch_time.is_monotonic_increasing
+    np.testing.assert_allclose(hp.InferiorShare(state).to_frame().escaping, 1 / 1.5)
+
+
+def test_the_picker_swaps_the_model_and_its_sliders():
+    explorer = hp.Explorer(MyMay(), models=True, tabs={})
+    picker = find(explorer, w.Dropdown, "Model")
+    picker.value = "Host choice"
+    assert (explorer.state.model, explorer.state.h0) == (hp.HostChoice(), 310)
+    assert find(explorer, w.IntSlider, "steps in a season").value == 20
+    explorer.state.model = MyMay(k=2)
+    assert picker.value == "MyMay"

@@ -22,7 +22,7 @@ class AlongView(HeavyView):
     """A view of ``parameter`` from ``low`` to ``high``. A click on a clickable plot loads that value.
 
     ``tools`` join the "Vary / from / to / now at" row, and ``above`` goes under it. A model of another
-    class brings its own range, and its own parameter if it lacks this one.
+    class brings its own parameter and range.
     """
 
     def __init__(
@@ -89,11 +89,9 @@ class AlongView(HeavyView):
     def model_swapped(self) -> None:
         """Fit the view's settings to a model of another class. Extend this for settings of your own."""
         model = self.state.model
-        options = numeric_options(model)
-        if self.parameter not in dict(options).values():
-            self.parameter = default_parameter(model)
+        self.parameter = default_parameter(model)
         self.low, self.high = check_range(model, self.parameter, None, None)
-        self._menu.offer(options, self.parameter)
+        self._menu.offer(numeric_options(model), self.parameter)
 
     def _follow_model(self) -> None:
         if type(self.state.model) is not self._kind:

@@ -74,10 +74,13 @@ def beside(model: Model, others: Iterable[tuple[str, Model]]) -> dict[str, Model
     for label, other in others:
         while label in models:
             label += "′"
-        models[label] = other.replace(
-            **{name: model.values[name] for name in other.values if name in model.values}
-        )
+        models[label] = following(model, other)
     return models
+
+
+def following(model: Model, other: Model) -> Model:
+    """The other model, with the first one's values for parameters of the same name."""
+    return other.replace(**{name: model.values[name] for name in other.values if name in model.values})
 
 
 def other_values(model: Model, name: str) -> tuple[Any, ...]:
@@ -91,9 +94,8 @@ def numeric_options(model: Model) -> list[tuple[str, str]]:
 
 
 def default_parameter(model: Model) -> str:
-    """The parameter to vary when none is named: by convention a or m sets the strength of parasitism."""
-    names = [name for name, parameter in model.parameters.items() if not parameter.choices]
-    return next((name for name in ("a", "m") if name in names), names[0])
+    """The parameter to vary when none is named."""
+    return model.focus or numeric_options(model)[0][1]
 
 
 def parameter_span(parameter: Parameter, low: float, high: float) -> Span:

@@ -14,7 +14,7 @@ from ...analysis.sweep import Sweep, sweep
 from ...models import Model
 from ..background import Stage
 
-FIELDS = "kind", "period", "pressure", "lyapunov"
+FIELDS = "kind", "period", "cycle_length", "pressure", "lyapunov"
 Report = Callable[[float], None]
 
 

@@ -16,7 +16,7 @@ from ..text import number
 
 COLOURINGS = {"regime": "regime", "period": "period", "pressure": "pressure", "lyapunov": "Lyapunov exponent"}
 _TITLES = {
-    "period": "Period in generations",
+    "period": "Generations per cycle",
     "pressure": "Parasitoids per host",
     "lyapunov": "Lyapunov exponent",
 }

@@ -152,8 +152,7 @@ class RegimeMap(HeavyView):
         model = self.state.model
         if type(model) is not self._kind:
             self._kind, options = type(model), numeric_options(model)
-            names = dict(options).values()
-            self.x, self.y = _axes(model, *(name if name in names else None for name in (self.x, self.y)))
+            self.x, self.y = _axes(model, None, None)
             self.x_range, self.y_range = (check_range(model, name, None, None) for name in (self.x, self.y))
             for axis, field in self._menus.items():
                 field.offer(options, getattr(self, axis))
@@ -213,7 +212,9 @@ class RegimeMap(HeavyView):
     def _paint(self, cells: Cells, across: Span, up: Span) -> None:
         kinds = cells.fields["kind"]
         columns, rows = raster.nearest(across, cells.x, _PIXELS[0]), raster.nearest(up, cells.y, _PIXELS[1])
-        self._painting = paint(self.colour, kinds, cells.fields.get(self.colour), columns, rows)
+        # A run that repeats after 35 generations in 3 turns belongs beside its neighbours of period 11.7.
+        field = cells.fields.get("cycle_length" if self.colour == "period" else self.colour)
+        self._painting = paint(self.colour, kinds, field, columns, rows)
         self._names = _region_names(kinds[np.ix_(columns[4::8], rows[4::8])], across, up)
         self._shares = shares_in_words(Counter(kinds.ravel().tolist()))
         x, y = np.meshgrid(cells.x, cells.y, indexing="ij")

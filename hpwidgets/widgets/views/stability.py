@@ -44,7 +44,7 @@ class StabilityCurve(View):
         model = self.state.model
         kind, name, limits = self._chosen
         if type(model) is not kind:
-            name = name if name in model.parameters else default_parameter(model)
+            name = default_parameter(model)
             limits = check_range(model, name, None, None)
         return name, *limits
 

@@ -3,11 +3,12 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Callable
 from dataclasses import replace
 
 import numpy as np
 
-from ...analysis.simulate import simulate_plain
+from ...analysis.simulate import Run, simulate, simulate_plain
 from ...models import Model
 from ..plot import Layer, Plot
 from ..spans import density_span, linear_span
@@ -15,7 +16,7 @@ from ..state import State, as_state
 from ..styles import GREY, HOST, PARASITOID, PURPLE
 from ..text import number_from_log
 from ..view import View
-from .common import density_label, padded, shown_logs
+from .common import density_label, following, padded, shown_logs
 
 _SPECIES = "hosts", "parasitoids"
 _STYLES = {
@@ -37,13 +38,16 @@ class TimeSeries(View):
     def inputs(self) -> object:
         return self.state.run_inputs, self.state.log, self.state.shares, self.state.pinned
 
+    def _run(self) -> Run:
+        return self.state.run
+
     def draw(self) -> None:
-        state, run = self.state, self.state.run
+        state, run = self.state, self._run()
         series = {"": shown_logs(state, run)}
         if state.pinned:
             series["pinned"] = shown_logs(state, state.pinned)
         if self._plain_floats:
-            hosts, parasitoids = simulate_plain(state.model, state.h0, state.p0, state.generations)
+            hosts, parasitoids = simulate_plain(run.model, state.h0, state.p0, state.generations)
             series["plain"] = np.log(hosts / state.unit), np.log(parasitoids / state.unit)
 
         last = max(state.generations, *(len(logs[0]) - 1 for logs in series.values()))
@@ -72,6 +76,26 @@ class TimeSeries(View):
             sentences.append("Log axes would show more.")
         self.plots[0].show(across, up, layers)
         self.summary, self.table = " ".join(sentences), padded(columns)
+
+
+class Comparison(TimeSeries):
+    """The run of another model from the same start, to set beside the state's own.
+
+    ``other`` is a model, which follows the parameters that it shares by name, or a function that makes one
+    from the state's model.
+    """
+
+    def __init__(
+        self, state: State | Model, other: Model | Callable[[Model], Model], title: str = ""
+    ) -> None:
+        self._other = other() if isinstance(other, type) else other
+        self.title = title or getattr(self._other, "title", "For comparison")
+        super().__init__(state)
+
+    def _run(self) -> Run:
+        model, *rest = self.state.run_inputs
+        other = self._other(model) if callable(self._other) else following(model, self._other)
+        return simulate(other, *rest)
 
 
 def _extent(species: str, logs: np.ndarray) -> str:
