@@ -193,6 +193,10 @@ def _neimark_sacker(model: Model, name: str, value: float, point: Point) -> tupl
     # The cycle's size grows in proportion to |λ| - 1, and shifts the pressure in proportion to its size.
     growth = abs(_radius_slope(model, name, value, point))
     jump = -math.exp(point.y - point.x) * float(form.pressure_shift[0] / form.d[0]) * growth
+    if (
+        abs(form.pressure_shift[0]) < 1e-8
+    ):  # With H' = rHf and P' = cH(1 - f), every attractor has one pressure.
+        jump = 0.0
     words = f"The onset is supercritical: a small stable cycle of {period:.4g} generations is born."
     return "supercritical", period, jump, words + caution
 

@@ -44,6 +44,7 @@ def model_in_words(model: Model) -> str:
     values = ", ".join(
         f"{model.parameters[name].symbol} = {number(value, 6) if isinstance(value, float) else value}"
         for name, value in model.values.items()
+        if value is not None
     )
     return f"{model.title} with {values}"
 

@@ -121,7 +121,7 @@ class SwitchTime(_ChoiceView):
             layers.append(Layer(GUIDE, across.at([point.hosts] * 2), [up.low, up.high], "equilibrium"))
         self.plots[0].show(across, up, layers)
         self.summary = (
-            f"s* goes from {switches[0]} among {number(hosts[0])} hosts to {switches[-1]} among "
+            f"s* goes from {switches[0]} at H = {number(hosts[0])} to {switches[-1]} at H = "
             f"{number(hosts[-1])}, in whole steps. At the start it is {now}."
         )
         self.table = {"hosts": hosts, "switch_time": switches}
