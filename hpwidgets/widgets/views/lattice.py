@@ -245,6 +245,7 @@ class LatticeView(HeavyView):
 
         png = picture(now.grids[index] - unit, colours, self.species)
         self._repainted, self._png = png != self._png, png
+        self._cue()  # Sent first, so that the page can answer for the picture while the series still arrive.
         x, y = (linear_span(label, -0.5, self.size - 0.5, exact=True) for label in ("Column", "Row"))
         corners = np.array([[-1, 1, 1, -1, -1], [-1, -1, 1, 1, -1]]) / 2
         outline = Layer(_WATCHED, column + corners[0], row + corners[1], "watched patch")
