@@ -8,6 +8,7 @@ from .analysis.equilibria import equilibria, equilibrium
 from .analysis.lattice import lattice
 from .analysis.metapopulation import metapopulation
 from .analysis.orbitdiagram import orbit_diagram
+from .analysis.series import Series
 from .analysis.simulate import simulate
 from .analysis.sweep import sweep
 from .analysis.transitions import transitions
@@ -106,6 +107,7 @@ __all__ = [
     "ResultTable",
     "SeasonCurve",
     "SeasonPolicy",
+    "Series",
     "SimpleProductLog",
     "StabilityCurve",
     "State",
