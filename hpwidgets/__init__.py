@@ -5,6 +5,7 @@ from typing import TYPE_CHECKING
 
 from .analysis.attractor import attractor
 from .analysis.equilibria import equilibria, equilibrium
+from .analysis.fit import fit
 from .analysis.lattice import lattice
 from .analysis.metapopulation import metapopulation
 from .analysis.orbitdiagram import orbit_diagram
@@ -120,6 +121,7 @@ __all__ = [
     "equilibria",
     "equilibrium",
     "escape_model",
+    "fit",
     "lattice",
     "metapopulation",
     "orbit_diagram",

@@ -29,7 +29,12 @@ class Series(Result):
     """
 
     def __init__(
-        self, hosts: Any, parasitoids: Any, generations: Any = None, source: str = "", notes: Iterable[str] = ()
+        self,
+        hosts: Any,
+        parasitoids: Any,
+        generations: Any = None,
+        source: str = "",
+        notes: Iterable[str] = (),
     ) -> None:
         h, p = _column("hosts", hosts), _column("parasitoids", parasitoids)
         times = np.arange(len(h)) if generations is None else _column("generations", generations)
@@ -63,7 +68,9 @@ class Series(Result):
     def __repr__(self) -> str:
         missing = int(np.isnan([self.hosts, self.parasitoids]).sum())
         words = f"{self.source or 'Series'}: generations {self.generations[0]} to {self.generations[-1]}"
-        return " ".join([f"{words}, with {missing or 'no'} missing value{'s' * (missing != 1)}.", *self.notes])
+        return " ".join(
+            [f"{words}, with {missing or 'no'} missing value{'s' * (missing != 1)}.", *self.notes]
+        )
 
 
 def _column(name: str, values: Any) -> np.ndarray:
