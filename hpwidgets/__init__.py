@@ -13,6 +13,7 @@ from .analysis.series import Series
 from .analysis.simulate import simulate
 from .analysis.sweep import sweep
 from .analysis.transitions import transitions
+from .io.tables import read_series
 from .models import (
     Beddington,
     Extended,
@@ -125,6 +126,7 @@ __all__ = [
     "lattice",
     "metapopulation",
     "orbit_diagram",
+    "read_series",
     "simulate",
     "sweep",
     "transitions",

@@ -1,0 +1,195 @@
+"""Which row is the header, and what its names mean."""
+
+from __future__ import annotations
+
+import re
+import unicodedata
+from collections.abc import Sequence
+
+from .numerals import Cell, Row, is_data, is_number, is_text
+
+_HOSTS = set(
+    [
+        "host",
+        "hosts",
+        "prey",
+        "wirt",
+        "wirte",
+        "hote",
+        "hotes",
+        "huesped",
+        "huespedes",
+        "hospedador",
+        "hospedadores",
+    ]
+)
+_PARASITOIDS = set(
+    [
+        "parasitoid",
+        "parasitoids",
+        "parasitoide",
+        "parasitoides",
+        "parasitoiden",
+        "parasite",
+        "parasites",
+        "wasp",
+        "wasps",
+        "predator",
+        "predators",
+    ]
+)
+_LETTERS = {"h": "hosts", "ht": "hosts", "n": "hosts", "nt": "hosts", "p": "parasitoids", "pt": "parasitoids"}
+# Words that leave a name's meaning as it is. Any other word, as in "hosts parasitised", may change it.
+_FILLERS = set(
+    [
+        "number",
+        "numbers",
+        "num",
+        "no",
+        "nr",
+        "n",
+        "of",
+        "the",
+        "count",
+        "counts",
+        "counted",
+        "density",
+        "densities",
+        "abundance",
+        "population",
+        "pop",
+        "size",
+        "total",
+        "mean",
+        "observed",
+        "obs",
+        "adult",
+        "adults",
+        "t",
+        "h",
+        "p",
+        "individuals",
+        "anzahl",
+        "nombre",
+        "numero",
+        "de",
+        "d",
+    ]
+)
+_DERIVED = re.compile(r"%|\b(\w*parasiti[sz]\w*|log|ln|percent\w*|ratio|rate|sd|se|dead|eggs?)\b")
+# In order of preference, for a table that has several.
+_TIMES = [
+    set(["generation", "generations", "gen", "generacion", "generazione", "generatie"]),
+    set(["year", "years", "yr", "jahr", "annee", "an", "ano", "anno", "jaar", "season"]),
+    set(["t", "time", "step", "timestep", "period", "date", "datum", "census", "week", "day", "month"]),
+]
+_UNIT = re.compile(
+    r"[(\[].*[)\]]|.*(\bper\b|/).*|(count|number|individual|ind|no|n|#|year|density|unit)s?\.?"
+)
+_SEARCHED_ROWS = 300
+
+
+def _words(name: str) -> list[str]:
+    spaced = re.sub(r"(?<=[a-z]{2})(?=[A-Z])|(?<=[A-Z])(?=[A-Z][a-z]{3})", " ", name[:200])
+    plain = "".join(c for c in unicodedata.normalize("NFKD", spaced) if not unicodedata.combining(c))
+    return re.findall(r"[^\W\d_]+|%", plain.casefold().replace("numberof", "number of "))
+
+
+def _core(name: str) -> list[str]:
+    """The words of a name, without its unit."""
+    words = _words(re.split(r"(?<=.)[(\[/,]", name)[0])
+    return words[: words.index("per")] if "per" in words else words
+
+
+def mentions(name: str) -> set[str]:
+    """The species that a name speaks of, plainly or not."""
+    words = set(_words(name))
+    found = {role for role, known in (("hosts", _HOSTS), ("parasitoids", _PARASITOIDS)) if words & known}
+    return found or ({role} if (role := species(name)) else set())
+
+
+def species(name: str) -> str | None:
+    """Either "hosts" or "parasitoids", where the name plainly means their count."""
+    if _DERIVED.search(" ".join(_words(name))):
+        return None
+    core = _core(name)
+    rest = set(core) - _FILLERS
+    if not rest - _LETTERS.keys():
+        letters = [word for word in core if word in _LETTERS]
+        return _LETTERS[letters[-1]] if letters else None
+    # The second form is "Whitefly (host)".
+    bracketed = set(_words(name)) - set(core)
+    for words in rest, bracketed:
+        if words and not (words is bracketed and (rest & (_HOSTS | _PARASITOIDS) or "/" in name)):
+            if words <= _HOSTS:
+                return "hosts"
+            if words <= _PARASITOIDS:
+                return "parasitoids"
+    return None
+
+
+def time_rank(name: str) -> int | None:
+    """0 for a name that means generations, more for other measures of time, else None."""
+    words = set(_core(name)) - {"number", "no", "nr", "n", "of", "index", "sample", "sampling", "study"}
+    if words <= set().union(*_TIMES):
+        return next((rank for rank, known in enumerate(_TIMES) if words & known), None)
+    return None
+
+
+def is_units(row: Row) -> bool:
+    return all(isinstance(cell, str) and _UNIT.fullmatch(cell[:99].lower()) for cell in row if is_text(cell))
+
+
+def names_both(row: Sequence[Cell]) -> bool:
+    roles = [mentions(cell) for cell in row if isinstance(cell, str) and is_text(cell)]
+    return sum(map(bool, roles)) >= 2 and len(set().union(*roles)) == 2
+
+
+def find_header(rows: list[Row]) -> tuple[int | None, int]:
+    """The index of the header, if there is one, and of the first row of the body."""
+    filled = [i for i, row in enumerate(rows) if row.count("") < len(row)][:_SEARCHED_ROWS]
+    if not filled:
+        raise ValueError("The file is empty. Choose one with a column of hosts and one of parasitoids.")
+    head = {i: rows[i][:500] for i in filled}
+    texts = {i: sum(map(is_text, row)) for i, row in head.items()}
+    wordy = [i for i in filled if texts[i] >= 2 and texts[i] > sum(map(is_number, head[i]))]
+    # Numbers above a row that names both species belong to a preamble, such as "Plot, 3, Year, 1998".
+    named = next((i for i in wordy if not is_data(head[i]) and names_both(head[i])), -1)
+    data = [i for i in filled if is_data(head[i])]
+    first = next((i for i in data if i > named), data[0] if data else len(rows))
+    above = [i for i in wordy if i < first]
+    if not above:
+        labels = next((i for i in wordy if first < i < first + 10 and not any(map(is_number, head[i]))), -1)
+        if labels >= 0 and data[-1] > labels and all(is_text(head[i][0]) for i in data if i < labels):
+            return labels, labels + 1
+        if not data:
+            raise ValueError(
+                "No table was found. It needs a column of host counts and one of parasitoid counts, "
+                "separated by commas, semicolons or tabs."
+            )
+        return None, first
+
+    def merit(i: int) -> tuple[int, int, bool, bool, int]:
+        names = [str(cell) for cell in head[i] if is_text(cell)]
+        plain = sum(species(name) is not None or time_rank(name) is not None for name in names)
+        covered = sum(a != "" and b != "" for a, b in zip(head[i], head.get(first, head[i]), strict=False))
+        return plain if plain > 1 else 0, covered, names_both(names), not is_units(head[i]), i
+
+    header = max(above, key=merit)
+    return header, header + 1
+
+
+def unique_names(header: Sequence[Cell], positions: Sequence[int]) -> list[str]:
+    """A name for each column; where there is none, or it is taken, the column's letter helps out."""
+    names: dict[str, str] = {}
+    for position in positions:
+        cell = header[position] if position < len(header) else ""
+        name = (cell if isinstance(cell, str) else f"{cell:g}") or f"Column {_letter(position)}"
+        while name.casefold() in names:
+            name += f" (column {_letter(position)})"
+        names[name.casefold()] = name
+    return list(names.values())
+
+
+def _letter(position: int) -> str:
+    return (_letter(position // 26 - 1) if position >= 26 else "") + chr(ord("A") + position % 26)

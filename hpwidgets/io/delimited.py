@@ -1,0 +1,65 @@
+"""From text to rows of cells."""
+
+from __future__ import annotations
+
+import csv
+import io
+import re
+from collections.abc import Iterator
+from itertools import islice
+
+from .decoding import SAVE_AS
+from .numerals import Row, is_data, tidy
+
+MAX_ROWS = 1_048_576  # as many as a spreadsheet has
+# On a tie the earlier wins: commas and spaces also occur inside numbers.
+_SEPARATORS = "\t;,| "
+
+
+def split(text: str) -> tuple[list[Row], str]:
+    """The rows, numbered as a spreadsheet would show them, and the separator."""
+    text = re.sub("\r\r\n|\r\n?|[\x85\u2028\u2029]", "\n", text.lstrip("\ufeff"))
+    if re.match(r"\s*(<[?!a-zA-Z][^\n]*>|[\[{]\s*[\[{\"])", text[:2000]) and not text.startswith("<NA>"):
+        raise ValueError(f"This file holds HTML, XML or JSON, not a plain table. {SAVE_AS}")
+    if text.count("\n") > MAX_ROWS:
+        raise ValueError(f"The file has more rows than the size limit of {MAX_ROWS:,}. Save a part of it.")
+    if declared := re.match(r'"?sep=([^\n"])"?[,;\t ]*\n', text, re.IGNORECASE):
+        separator, text = declared[1], text[declared.end() :]
+    else:
+        separator = max(_SEPARATORS, key=lambda candidate: _score(text[:100_000], candidate))
+    rows: list[Row] = []
+    try:
+        for cells in _records(text, separator):
+            if "\n" in "".join(cells) and _swallows_rows(cells, separator):
+                raise csv.Error
+            rows.append([tidy(cell) for cell in cells])
+    except csv.Error:
+        raise ValueError(
+            f"Row {len(rows) + 1} has a quotation mark that is never closed, or a cell far too long for a "
+            "table. Correct or remove that cell."
+        ) from None
+    return rows, separator
+
+
+def _records(text: str, separator: str) -> Iterator[list[str]]:
+    if separator == " ":
+        text = re.sub(r"(?m)^ | $", "", re.sub(r"[ \t]+", " ", text))
+    return csv.reader(io.StringIO(text), delimiter=separator, skipinitialspace=True)
+
+
+def _score(text: str, separator: str) -> tuple[bool, int, int]:
+    """How well a separator cuts the first rows into numbers."""
+    rows: list[Row] = [
+        [tidy(cell) for cell in cells[:500]] for cells in islice(_records(text, separator), 300)
+    ]
+    data, divided = sum(map(is_data, rows)), sum(len(row) > 1 for row in rows)
+    # Spaces cut numbers out of titles too, so they count only where most rows agree.
+    if separator == " " and 2 * data < sum(map(bool, rows)):
+        return False, 0, 0
+    return data > 0, data, 0 if data else divided
+
+
+def _swallows_rows(cells: list[str], separator: str) -> bool:
+    """A quoted cell may hold line breaks, but rows of numbers inside it betray a stray quote."""
+    lines = (line for cell in cells for line in cell.split("\n")[1:])
+    return any(is_data([tidy(part) for part in line.split(separator)]) for line in lines)
