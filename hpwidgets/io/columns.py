@@ -8,80 +8,28 @@ from collections.abc import Sequence
 
 from .numerals import Cell, Row, is_data, is_number, is_text
 
-_HOSTS = set(
-    [
-        "host",
-        "hosts",
-        "prey",
-        "wirt",
-        "wirte",
-        "hote",
-        "hotes",
-        "huesped",
-        "huespedes",
-        "hospedador",
-        "hospedadores",
-    ]
-)
-_PARASITOIDS = set(
-    [
-        "parasitoid",
-        "parasitoids",
-        "parasitoide",
-        "parasitoides",
-        "parasitoiden",
-        "parasite",
-        "parasites",
-        "wasp",
-        "wasps",
-        "predator",
-        "predators",
-    ]
+
+def _set(words: str) -> set[str]:
+    return set(words.split())
+
+
+_HOSTS = _set("host hosts prey wirt wirte hote hotes huesped huespedes hospedador hospedadores")
+_PARASITOIDS = _set(
+    "parasitoid parasitoids parasitoide parasitoides parasitoiden parasite parasites "
+    "wasp wasps predator predators"
 )
 _LETTERS = {"h": "hosts", "ht": "hosts", "n": "hosts", "nt": "hosts", "p": "parasitoids", "pt": "parasitoids"}
 # Words that leave a name's meaning as it is. Any other word, as in "hosts parasitised", may change it.
-_FILLERS = set(
-    [
-        "number",
-        "numbers",
-        "num",
-        "no",
-        "nr",
-        "n",
-        "of",
-        "the",
-        "count",
-        "counts",
-        "counted",
-        "density",
-        "densities",
-        "abundance",
-        "population",
-        "pop",
-        "size",
-        "total",
-        "mean",
-        "observed",
-        "obs",
-        "adult",
-        "adults",
-        "t",
-        "h",
-        "p",
-        "individuals",
-        "anzahl",
-        "nombre",
-        "numero",
-        "de",
-        "d",
-    ]
+_FILLERS = _set(
+    "number numbers num no nr n of the count counts counted density densities abundance population pop size "
+    "total mean observed obs adult adults t h p individuals anzahl nombre numero de d"
 )
 _DERIVED = re.compile(r"%|\b(\w*parasiti[sz]\w*|log|ln|percent\w*|ratio|rate|sd|se|dead|eggs?)\b")
 # In order of preference, for a table that has several.
 _TIMES = [
-    set(["generation", "generations", "gen", "generacion", "generazione", "generatie"]),
-    set(["year", "years", "yr", "jahr", "annee", "an", "ano", "anno", "jaar", "season"]),
-    set(["t", "time", "step", "timestep", "period", "date", "datum", "census", "week", "day", "month"]),
+    _set("generation generations gen generacion generazione generatie"),
+    _set("year years yr jahr annee an ano anno jaar season"),
+    _set("t time step timestep period date datum census week day month"),
 ]
 _UNIT = re.compile(
     r"[(\[].*[)\]]|.*(\bper\b|/).*|(count|number|individual|ind|no|n|#|year|density|unit)s?\.?"
@@ -145,6 +93,10 @@ def names_both(row: Sequence[Cell]) -> bool:
     return sum(map(bool, roles)) >= 2 and len(set().union(*roles)) == 2
 
 
+def _plain_names(row: Row) -> int:
+    return sum(species(str(cell)) is not None or time_rank(str(cell)) is not None for cell in row)
+
+
 def find_header(rows: list[Row]) -> tuple[int | None, int]:
     """The index of the header, if there is one, and of the first row of the body."""
     filled = [i for i, row in enumerate(rows) if row.count("") < len(row)][:_SEARCHED_ROWS]
@@ -154,7 +106,8 @@ def find_header(rows: list[Row]) -> tuple[int | None, int]:
     texts = {i: sum(map(is_text, row)) for i, row in head.items()}
     wordy = [i for i in filled if texts[i] >= 2 and texts[i] > sum(map(is_number, head[i]))]
     # Numbers above a row that names both species belong to a preamble, such as "Plot, 3, Year, 1998".
-    named = next((i for i in wordy if not is_data(head[i]) and names_both(head[i])), -1)
+    both = [i for i in wordy if not is_data(head[i]) and names_both(head[i])]
+    named = max(both, key=lambda i: _plain_names(head[i]), default=-1)
     data = [i for i in filled if is_data(head[i])]
     first = next((i for i in data if i > named), data[0] if data else len(rows))
     above = [i for i in wordy if i < first]
@@ -170,10 +123,9 @@ def find_header(rows: list[Row]) -> tuple[int | None, int]:
         return None, first
 
     def merit(i: int) -> tuple[int, int, bool, bool, int]:
-        names = [str(cell) for cell in head[i] if is_text(cell)]
-        plain = sum(species(name) is not None or time_rank(name) is not None for name in names)
+        plain = _plain_names(head[i])
         covered = sum(a != "" and b != "" for a, b in zip(head[i], head.get(first, head[i]), strict=False))
-        return plain if plain > 1 else 0, covered, names_both(names), not is_units(head[i]), i
+        return plain if plain > 1 else 0, covered, names_both(head[i]), not is_units(head[i]), i
 
     header = max(above, key=merit)
     return header, header + 1

@@ -86,7 +86,8 @@ def read_generations(
         if value in seen:
             raise ValueError(
                 f"{'Year' if dated else 'Generation'} {value:.0f} is repeated: column {shown(name)} has it "
-                f"in row {seen[value]} and row {row}. Keep one row for each generation, and one series a file."
+                f"in row {seen[value]} and row {row}. Keep just one row for each generation, "
+                "or take the rows as consecutive (generation=False)."
             )
         seen[value] = row
     first, last = min(seen), max(seen)

@@ -12,6 +12,7 @@ from .decoding import SAVE_AS
 from .numerals import Row, is_data, tidy
 
 MAX_ROWS = 1_048_576  # as many as a spreadsheet has
+_WIDEST_SHEET = 16_384
 # On a tie the earlier wins: commas and spaces also occur inside numbers.
 _SEPARATORS = "\t;,| "
 
@@ -30,6 +31,8 @@ def split(text: str) -> tuple[list[Row], str]:
     rows: list[Row] = []
     try:
         for cells in _records(text, separator):
+            if len(cells) > _WIDEST_SHEET:
+                raise ValueError(f"Row {len(rows) + 1} is too wide. Give each generation a row of its own.")
             if "\n" in "".join(cells) and _swallows_rows(cells, separator):
                 raise csv.Error
             rows.append([tidy(cell) for cell in cells])

@@ -112,7 +112,5 @@ def decimal_mark(
             "Choose the decimal mark: decimal='.' or decimal=','."
         )
     (mark,) = marks
-    notes.append(
-        f"{shown(cell)} in row {row} was read with a decimal {MARK_NAMES[mark]}, as {number(cell, mark):.15g}."
-    )
+    notes.append(f"{shown(cell)} in row {row} was read as having a decimal {MARK_NAMES[mark]}.")
     return mark

@@ -21,7 +21,7 @@ Choice = str | int | None
 MAX_COLUMNS = 500
 _SUMMARY = re.compile(
     r"(grand )?(totals?|sums?|summe|gesamt|means?|averages?|avg|median|min(imum)?|max(imum)?|sd|se|std|stdev"
-    r"|notes?|sources?|comments?)\b|[#*]",
+    r"|notes?|sources?|comments?)\b|[#*]+ ?[a-z]+( |$)",
     re.IGNORECASE,
 )
 
@@ -317,7 +317,7 @@ class Table:
             return (
                 last
                 and is_text(label)
-                and (is_labelled(row) or (is_prose(row) and not all(map(is_number, counts))))
+                and (is_labelled(row) or (":" in str(label) and not all(map(is_number, counts))))
             )
 
         def is_labelled(row: int) -> bool:
@@ -339,6 +339,11 @@ class Table:
             rows.pop()
         if rows and self._header and is_remark(rows[0], last=False):
             del rows[0]
+        if len(rows) > 3 and self._is_sum(rows, h) and self._is_sum(rows, p):
+            if g is None:
+                notes.append(f"Row {rows[-1]} is the sum of the rows above. If it is a total, delete it.")
+            elif self._cells_in(rows[-1], g) == [""]:
+                rows.pop()
         if g is not None:
             undated = {row for row, time in zip(rows, self._cells(g, rows), strict=True) if is_missing(time)}
             rows = [
@@ -353,6 +358,13 @@ class Table:
         if dropped := sorted(self._body.keys() - set(rows)):
             notes.append(f"Left out as notes, units or totals: {listed('row', dropped)}.")
         return rows
+
+    def _is_sum(self, rows: list[int], column: int) -> bool:
+        values = np.array(
+            [number(cell, ".") or number(cell, ",") for cell in self._cells(column, rows)], float
+        )
+        with np.errstate(all="ignore"):
+            return bool(np.isclose(np.nansum(values[:-1]), values[-1]))
 
     def _cells_in(self, row: int, *columns: int) -> list[Cell]:
         return [self._cells(column, [row])[0] for column in columns]
