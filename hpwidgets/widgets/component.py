@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import itertools
 import threading
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from pathlib import Path
 from typing import Any, TypeVar
 
@@ -12,6 +12,8 @@ import anywidget
 import ipywidgets as w
 
 _STATIC = Path(__file__).with_name("static")
+# These are joined into one module, since the page gets it as text and could import no neighbour.
+_SCRIPTS = "figure", "sharing", "bridge"
 _Widget = TypeVar("_Widget", bound=w.Widget)
 
 # JupyterLab may run widget callbacks on one thread and cells on another.
@@ -25,7 +27,7 @@ _shared: dict[type, Any] = {}
 class Bridge(anywidget.AnyWidget):
     """Shown inside every component. One model serves them all, so its script and styles are sent once."""
 
-    _esm = (_STATIC / "bridge.js").read_text(encoding="utf-8")
+    _esm = "\n".join((_STATIC / f"{name}.js").read_text(encoding="utf-8") for name in _SCRIPTS)
     _css = "".join(sheet.read_text(encoding="utf-8") for sheet in sorted(_STATIC.glob("*.css")))
 
     def __init__(self) -> None:
@@ -36,6 +38,16 @@ class Bridge(anywidget.AnyWidget):
         if component := _open.get(message.get("component")):
             with drawing:
                 component._on_page_event(message)
+
+
+def answer(request: dict[str, Any], reply: Callable[[], dict[str, Any] | bytes]) -> None:
+    """Send the page what it has asked for, or else the reason why not."""
+    try:
+        content = reply()
+    except Exception as error:
+        content = {"error": str(error) or type(error).__name__}
+    fields, buffers = ({}, [content]) if isinstance(content, bytes) else (content, None)
+    shared(Bridge).send({"request": request.get("request"), **fields}, buffers)
 
 
 def shared(kind: type[_Widget], **options: Any) -> _Widget:

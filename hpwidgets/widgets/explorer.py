@@ -2,22 +2,28 @@
 
 from __future__ import annotations
 
+import reprlib
 from collections.abc import Callable, Mapping, Sequence
-from typing import Any
+from os import PathLike
+from pathlib import Path
+from typing import Any, ClassVar
+from urllib.parse import urlsplit
 
-import ipywidgets as w
+import traitlets
 
 from .. import widgets
+from ..io import packing
+from ..io.snippet import snippet
+from ..io.state import SavedState, check_keys, from_document, to_document
 from ..models import Model
-from .component import Component, box, descendants, dispose, make
+from .component import Component, box, descendants, dispose, drawing
 from .controls import Controls, Presets
-from .state import State
-from .text import error_html
-from .view import View
+from .pages import Factory, Pages, build
+from .share import ShareBar, page_address, token_in
+from .state import State, inputs_of, run_from
 from .views.common import Comparisons
 from .views.verdict import Verdict
 
-Factory = Callable[[State], w.Widget]
 Factories = Factory | Sequence[Factory]
 
 
@@ -43,7 +49,16 @@ _TABS = {
 }
 
 
-class Explorer(Component):
+class _FollowsLink(traitlets.MetaHasTraits):
+    """The page's link is opened after ``__init__``, so that a subclass is complete by then."""
+
+    def __call__(cls, *arguments: Any, **options: Any) -> Any:
+        explorer = super().__call__(*arguments, **options)
+        explorer._share.follow_link()
+        return explorer
+
+
+class Explorer(Component, metaclass=_FollowsLink):
     """Controls and views of one model.
 
     Parameters
@@ -59,10 +74,13 @@ class Explorer(Component):
     parameters, presets, models
         As for :class:`Controls`.
     name
-        Tells this dashboard from others on the same page.
+        Tells this dashboard from others on the same page, so that a link finds it.
     **state_options
         As for :class:`State`, such as ``h0`` or ``log``.
     """
+
+    # A subclass that has more to save names its section, and writes _save_section and _check_section.
+    _section: ClassVar[str] = ""
 
     def __init__(
         self,
@@ -81,12 +99,9 @@ class Explorer(Component):
         else:
             self.state = State(model, **state_options)
         self.name = name
-        self._unopened = {
-            index: _listed(factories)
-            for index, factories in enumerate((_TABS if tabs is None else tabs).values())
-        }
+        factories = {title: _listed(views) for title, views in (_TABS if tabs is None else tabs).items()}
         # Observers run in the order they were added. Views go first, so that plots move before readouts.
-        self.views = self._build(_listed(_VIEWS if views is None else views))
+        self.views = build(_listed(_VIEWS if views is None else views), self.state)
         try:
             self.controls = Controls(self.state, parameters, presets, models)
         except Exception:
@@ -94,40 +109,103 @@ class Explorer(Component):
             raise
         if not any(isinstance(view, Verdict) for view in descendants(self.views)):
             self.views.insert(0, Verdict(self.state))
-        main = [box("hp-views", self.views)]
-        self.tabs: w.Tab | None = None
-        if titles := list(_TABS if tabs is None else tabs):
-            self.tabs = make(w.Tab, "hp-tabs", children=[box("hp-views") for _ in titles], titles=titles)
-            self.tabs.observe(self._open_tab, "selected_index")
-            self._open_tab()
-            main.append(self.tabs)
+        self._pages = Pages(self.state, self.views, factories)
+        self.tabs = self._pages.tabs
+        self._classes = [type(item) for item in (self.state.model, *self.controls.models.values())]
+        self._share = ShareBar(self)
+        main = [box("hp-views", self.views), self._share, *([self.tabs] if self.tabs else [])]
         super().__init__("hp-explorer", [self.controls, box("hp-main", main)])
 
-    def _build(self, factories: Sequence[Factory]) -> list[w.Widget]:
-        built: list[w.Widget] = []
-        try:
-            for factory in factories:
-                built.append(factory(self.state))
-                if not isinstance(built[-1], w.DOMWidget):
-                    raise TypeError(f"A view must be a widget; got {type(built[-1]).__name__}.")
-        except Exception:
-            dispose(built)
-            raise
-        return built
+    def to_json(self) -> str:
+        """The whole state of the dashboard, as the text of a saved file."""
+        return packing.to_text(self._document())
 
-    def _open_tab(self, _: object = None) -> None:
-        assert self.tabs is not None
-        selected = self.tabs.selected_index
-        for index, page in enumerate(self.tabs.children):
-            for view in descendants(page):
-                if isinstance(view, View):
-                    view.active = index == selected
-        if selected in self._unopened:
+    def load_json(self, content: str | bytes) -> list[str]:
+        """Restore all of a saved state or, after a ValueError, none of it.
+
+        Returns a sentence for each view or tab in it that this dashboard does not have.
+        """
+        return self._restore(packing.from_text(content))
+
+    def save(self, path: str | PathLike[str]) -> None:
+        """Write :meth:`to_json` to a file."""
+        Path(path).write_text(self.to_json(), encoding="utf-8")
+
+    def load(self, path: str | PathLike[str]) -> list[str]:
+        """As :meth:`load_json`, from a file."""
+        with Path(path).open("rb") as file:
+            return self.load_json(file.read(packing.FILE_LIMIT + 1))
+
+    def link(self, page: str | None = None) -> str:
+        """A link that opens this state on the Voila ``page``, by default the one that is being served.
+
+        Outside Voila and with no ``page``, it is just the ``?state=...`` to put after a page's address.
+        """
+        address = urlsplit(page_address() if page is None else page)
+        return address._replace(query=f"state={packing.to_token(self._document())}", fragment="").geturl()
+
+    def load_link(self, link: str) -> list[str]:
+        """As :meth:`load_json`, from a link."""
+        if (token := token_in(urlsplit(link).query)) is None:
+            raise ValueError("The link holds no state: it has no ?state=.")
+        return self._restore(packing.from_token(token))
+
+    def to_python(self) -> str:
+        """Code that repeats the run, and the pinned one."""
+        return snippet(self.state.run_inputs, self.state.pinned and inputs_of(self.state.pinned))
+
+    def _save_section(self) -> Any:
+        """A subclass's own state as plain JSON, with no NaN or infinity."""
+        return None
+
+    def _check_section(self, saved: Any, model: Model) -> Callable[[], None]:
+        """Check a section, changing nothing, and return the function that restores it.
+
+        ``saved`` is any JSON, or None if there is no section. ``model`` is the one that the state will have
+        when the function is called. Raise a ValueError to refuse the whole state.
+        """
+        return lambda: None
+
+    def _document(self) -> dict[str, Any]:
+        state, pages = self.state, self._pages
+        with drawing:
+            self._note_classes()
+            pinned = state.pinned and inputs_of(state.pinned)
+            sections = {self._section: self._save_section()} if self._section else {}
+            place = self._share.address, pages.open_title, pages.saved()
+            return to_document(
+                SavedState(state.run_inputs, state.log, state.shares, pinned, *place, sections)
+            )
+
+    def _note_classes(self) -> None:
+        """Once the dashboard has had a user's model, a saved state may name it. The latest of a name wins."""
+        state = self.state
+        for model in (state.pinned.model, state.model) if state.pinned else (state.model,):
+            self._classes = [*(kind for kind in self._classes if kind is not type(model)), type(model)]
+
+    def _restore(self, document: Any) -> list[str]:
+        with drawing:
+            self._note_classes()
+            saved = from_document(document, self._classes)
+            check_keys("this dashboard's sections", saved.sections, [self._section] if self._section else [])
             try:
-                children = self._build(self._unopened.pop(selected))
-            except Exception as error:
-                children = [make(w.HTML, value=error_html(error))]
-            self.tabs.children[selected].children = children
+                settings, missing = self._pages.plan(saved.views, saved.run.model)
+                restore_section = self._check_section(saved.sections.get(self._section), saved.run.model)
+            except (TypeError, LookupError, AttributeError, OverflowError) as error:
+                raise ValueError(f"Some of its settings are of the wrong kind ({error}).") from error
+            pinned = saved.pinned and run_from(saved.pinned)
+
+            # Nothing has changed up to here. Views rest meanwhile, so that each draws only once.
+            self._pages.rest()
+            try:
+                self.state.set(**saved.run._asdict(), log=saved.log, shares=saved.shares, pinned=pinned)
+                restore_section()
+                for view, values in settings.items():
+                    view._restore(values)
+            finally:
+                has_tab = self._pages.wake(saved.tab)
+        notes = [f"This dashboard has no place for the saved {name}." for name in dict.fromkeys(missing)]
+        return notes if has_tab else [*notes, f"This dashboard has no tab called {reprlib.repr(saved.tab)}."]
 
     def __repr__(self) -> str:
         return f"Explorer({self.state.model!r})"

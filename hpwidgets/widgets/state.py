@@ -5,18 +5,30 @@ from __future__ import annotations
 import reprlib
 from collections.abc import Callable
 from typing import Any
+from weakref import WeakKeyDictionary
 
 import traitlets
 
 from ..analysis.equilibria import Equilibrium, equilibria, equilibrium
 from ..analysis.inputs import HOSTS_AT_START, PARASITOIDS_AT_START, check_model, check_start
 from ..analysis.simulate import THRESHOLD, Run, simulate
-from ..models import Model, Parameter
+from ..io.state import GENERATIONS, RunInputs
+from ..models import Model
 
-# The limit is what can still be run and drawn while a slider moves.
-GENERATIONS = Parameter(
-    100, "generations shown", (10, 2000), name="generations", low=1, high=20_000, integer=True, log=True
-)
+# A run does not record all that it was asked for, and a pinned one is saved as just that.
+_INPUTS: WeakKeyDictionary[Run, RunInputs] = WeakKeyDictionary()
+
+
+def run_from(inputs: RunInputs) -> Run:
+    run = simulate(*inputs)
+    _INPUTS[run] = inputs
+    return run
+
+
+def inputs_of(run: Run) -> RunInputs:
+    """Inputs that give this run's numbers, also if it was made elsewhere."""
+    start = float(run.hosts[0]), float(run.parasitoids[0])
+    return _INPUTS.get(run) or RunInputs(run.model, *start, len(run.hosts) - 1, None)
 
 
 def _of_type(name: str, wanted: str, *types: type) -> Callable[[Any], Any]:
@@ -113,16 +125,16 @@ class State(traitlets.HasTraits):
         self.pinned = self.run
 
     @property
-    def run_inputs(self) -> tuple[Any, ...]:
+    def run_inputs(self) -> RunInputs:
         """The arguments of ``simulate`` that give :attr:`run`."""
-        return self.model, self.h0, self.p0, self.generations, self.extinction_threshold
+        return RunInputs(self.model, self.h0, self.p0, self.generations, self.extinction_threshold)
 
     @property
     def run(self) -> Run:
         """The current run, computed once for all views."""
         inputs = self.run_inputs
         if self._cached is None or self._cached[0] != inputs:
-            self._cached = inputs, simulate(*inputs)
+            self._cached = inputs, run_from(inputs)
         return self._cached[1]
 
     @property

@@ -2,7 +2,11 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Mapping, Sequence
+import reprlib
+import zlib
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from contextlib import contextmanager
+from contextvars import ContextVar
 from html import escape
 from typing import TYPE_CHECKING, Any
 
@@ -10,9 +14,10 @@ import ipywidgets as w
 import numpy as np
 
 from ..analysis.results import frame
+from ..io.export import csv_pieces
 from ..models import Model
 from . import background
-from .component import Component, drawing, make
+from .component import Component, answer, drawing, make
 from .state import State, as_state
 from .text import error_html
 
@@ -22,13 +27,25 @@ if TYPE_CHECKING:
     from .plot import Plot
 
 _NOTHING = object()
+_starts_active = ContextVar("starts_active", default=True)
+
+
+@contextmanager
+def dormant() -> Iterator[None]:
+    """Views made in this block are not ``active``, so they compute nothing."""
+    token = _starts_active.set(False)
+    try:
+        yield
+    finally:
+        _starts_active.reset(token)
 
 
 class View(Component):
     """A picture of a state, with a title and legend above it and a summary in words below.
 
     A subclass passes its parts to ``__init__``, names what it depends on in :meth:`inputs`, and writes
-    :meth:`draw`, which also sets ``summary`` and ``table``.
+    :meth:`draw`, which also sets ``summary`` and ``table``. If users can change it on the page, it lists
+    those attributes in ``settings`` and writes :meth:`check_settings`; they are then saved and restored.
 
     Attributes
     ----------
@@ -39,7 +56,6 @@ class View(Component):
     """
 
     title = ""
-    # The attributes that users can change on the page, in views that have a ``configure`` method for them.
     settings: tuple[str, ...] = ()
     summary = ""
     error: Exception | None = None
@@ -58,7 +74,8 @@ class View(Component):
     ) -> None:
         self.state = as_state(state)
         self.plots = tuple(plots)
-        self._active = True
+        self._active = _starts_active.get()
+        self._opened_with = type(self.state.model), self._settings_now()
         self._drawn: object = _NOTHING
         self._heading, self._caption = make(w.HTML, "hp-heading"), make(w.HTML, "hp-caption")
         figures = [plot.figure for plot in self.plots]
@@ -79,6 +96,70 @@ class View(Component):
 
     def brushed(self, plot: Plot, x: tuple[float, float], y: tuple[float, float]) -> None:
         """Respond to a box dragged over these ranges of the axes, in a plot of class ``hp-brushable``."""
+
+    def check_settings(self, model: Model, settings: Mapping[str, Any]) -> dict[str, Any]:
+        """All of ``settings`` as they are to be kept, or a ValueError. This changes nothing.
+
+        The values may come from a file, so they can be of any JSON type, and ``model`` may be another than
+        the state's.
+        """
+        if settings:
+            raise NotImplementedError(
+                f"{type(self).__name__} has settings, so it must define check_settings."
+            )
+        return {}
+
+    def configure(self, **changes: Any) -> None:
+        """Change any of ``settings``: all of them or, after a ValueError, none.
+
+        Another parameter or species brings its own ranges, unless they are given too.
+        """
+        with drawing:
+            self._follow_model()
+            self._take_settings(self.check_settings(self.state.model, self._after(changes)))
+            self.refresh()
+
+    def _settings_now(self) -> dict[str, Any]:
+        return {name: getattr(self, name) for name in self.settings}
+
+    def _known(self, changes: Mapping[str, Any]) -> dict[str, Any]:
+        for name in changes:
+            if name not in self.settings:
+                raise ValueError(
+                    f"{reprlib.repr(name)} is not one of the settings: {', '.join(self.settings) or 'none'}."
+                )
+        return dict(changes)
+
+    def _after(self, changes: Mapping[str, Any]) -> dict[str, Any]:
+        """The settings as they would be after these changes. Extend this where one entails another."""
+        return self._settings_now() | self._known(changes)
+
+    def _take_settings(self, settings: Mapping[str, Any]) -> None:
+        for name, value in settings.items():
+            setattr(self, name, value)
+
+    def _model_settings(self, model: Model) -> dict[str, Any]:
+        """The defaults of those settings that depend on the model's class."""
+        return {}
+
+    def _follow_model(self) -> None:
+        """Fit the settings to a model of another class, if the state has been given one."""
+
+    def _saved_settings(self) -> dict[str, Any]:
+        self._follow_model()
+        return self._settings_now()
+
+    def _restorable(self, model: Model, saved: Mapping[str, Any]) -> dict[str, Any]:
+        """Saved settings, checked. Those that were not saved go back to how the view opened."""
+        kind, usual = self._opened_with
+        if type(model) is not kind:
+            usual = usual | self._model_settings(model)
+        settings = usual | self._known(saved)
+        return self.check_settings(model, settings) if saved else settings
+
+    def _restore(self, settings: Mapping[str, Any]) -> None:
+        self._follow_model()
+        self._take_settings(settings)
 
     @property
     def active(self) -> bool:
@@ -101,13 +182,37 @@ class View(Component):
         with drawing:
             if self._number is not None:
                 self._complete()
-            return frame(self.table)
+            return frame(self._columns())
+
+    def to_csv(self) -> str:
+        """The numbers on show, as the CSV button gives them. :meth:`to_frame` waits for the finest."""
+        with drawing:
+            if self._number is not None:
+                self._catch_up()
+            return "".join(self._csv("numbers"))
+
+    def _columns(self) -> Mapping[str, Any]:
+        return self.table
+
+    def _download(self, part: str) -> Mapping[str, Any]:
+        """The columns for one of the view's download buttons."""
+        return self._columns()
+
+    def _csv(self, part: str) -> Iterator[str]:
+        if not (columns := self._download(part)):
+            raise ValueError("There are no numbers on show.")
+        return csv_pieces(columns)
+
+    def _zipped_csv(self, part: str) -> bytes:
+        packer = zlib.compressobj(1)
+        return b"".join([*(packer.compress(piece.encode()) for piece in self._csv(part)), packer.flush()])
 
     def _on_change(self, _: object) -> None:
         background.give_way()
         self.refresh()
 
     def _catch_up(self) -> None:
+        self._follow_model()
         if (inputs := self.inputs()) != self._drawn:
             self._drawn, self._complaint = inputs, None
             self._attempt(self._redraw)
@@ -140,6 +245,8 @@ class View(Component):
         return f'<p class="hp-summary">{escape(self.summary)}</p>'
 
     def _on_page_event(self, message: dict[str, Any]) -> None:
+        if message["event"] == "csv":
+            answer(message, lambda: self._zipped_csv(message["part"]))
         if message["event"] not in ("click", "brush") or not (plot := self.plots[message["plot"]]).spans:
             return
 
@@ -237,6 +344,11 @@ class HeavyView(View):
             if self._job:
                 self._job.cancel()
             self._start(now=True)
+
+    def _csv(self, part: str) -> Iterator[str]:
+        if self.result is None:
+            raise ValueError("The picture is not ready, so there are no numbers yet.")
+        return super()._csv(part)
 
     def _receive(self, result: Any, finished: bool) -> None:
         self.result, self.busy = result, not finished

@@ -1,5 +1,5 @@
 // Runs once inside each component. It adds what the standard widgets lack: accessible names,
-// clicks and dragged boxes with their place in a plot, and
+// clicks and dragged boxes with their place in a plot, the buttons of sharing.js, and
 // word to Python that the component is on the page.
 const COMPONENT = ".hp-component";
 
@@ -132,7 +132,7 @@ function acknowledgeFrames(root, painted, signal) {
   signal.addEventListener("abort", () => [classes, sight].forEach((observer) => observer.disconnect()));
 }
 
-function connect(root, model, signal) {
+function connect(root, el, model, signal) {
   const component = Number(root.className.match(/\bhp-id-(\d+)/)[1]);
   let dragged = false;
   root.addEventListener(
@@ -172,6 +172,9 @@ function connect(root, model, signal) {
   if (root.matches(".hp-lattice")) {
     acknowledgeFrames(root, (frame) => model.send({ component, event: "painted", frame }), signal);
   }
+  const ask = (question) => askPython(model, { component, ...question });
+  if (root.matches(".hp-view:not(.hp-verdict)")) addDownloads(root, el, ask);
+  if (root.matches(".hp-share")) addShareTools(root, el, ask, signal);
   model.send({ component, event: "rendered" });
 }
 
@@ -182,7 +185,7 @@ export default {
     const attempt = (delay) => {
       const root = el.closest(COMPONENT);
       if (life.signal.aborted) return;
-      if (root) connect(root, model, life.signal);
+      if (root) connect(root, el, model, life.signal);
       else setTimeout(attempt, delay, Math.min(2 * delay, 500));
     };
     attempt(10);

@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
+from typing import Any
 
 import ipywidgets as w
 
@@ -15,7 +16,7 @@ from ..spans import Span, linear_span
 from ..state import State, as_state
 from ..text import number
 from ..view import HeavyView
-from .common import default_parameter, load_value, numeric_options, other_values, parameter_span
+from .common import check_axis, default_parameter, load_value, numeric_options, other_values, parameter_span
 
 
 class AlongView(HeavyView):
@@ -24,6 +25,8 @@ class AlongView(HeavyView):
     ``tools`` join the "Vary / from / to / now at" row, and ``above`` goes under it. A model of another
     class brings its own parameter and range.
     """
+
+    settings: tuple[str, ...] = "parameter", "low", "high"
 
     def __init__(
         self,
@@ -56,10 +59,20 @@ class AlongView(HeavyView):
 
     def vary(self, parameter: str, low: float | None = None, high: float | None = None) -> None:
         """Show another parameter or range; by default the whole range of its slider."""
-        self._follow_model()
-        self.low, self.high = check_range(self.state.model, parameter, low, high)
-        self.parameter = parameter
-        self.refresh()
+        self.configure(parameter=parameter, low=low, high=high)
+
+    def check_settings(self, model: Model, settings: Mapping[str, Any]) -> dict[str, Any]:
+        low, high = check_axis(model, settings["parameter"], settings["low"], settings["high"])
+        return {**settings, "low": low, "high": high}
+
+    def _after(self, changes: Mapping[str, Any]) -> dict[str, Any]:
+        if changes.get("parameter", self.parameter) != self.parameter:
+            changes = {"low": None, "high": None, **changes}
+        return super()._after(changes)
+
+    def _model_settings(self, model: Model) -> dict[str, Any]:
+        low, high = check_range(model, name := default_parameter(model), None, None)
+        return {"parameter": name, "low": low, "high": high}
 
     @property
     def across(self) -> Span:
@@ -89,18 +102,13 @@ class AlongView(HeavyView):
     def model_swapped(self) -> None:
         """Fit the view's settings to a model of another class. Extend this for settings of your own."""
         model = self.state.model
-        self.parameter = default_parameter(model)
-        self.low, self.high = check_range(model, self.parameter, None, None)
+        self._take_settings(self._model_settings(model))
         self._menu.offer(numeric_options(model), self.parameter)
 
     def _follow_model(self) -> None:
         if type(self.state.model) is not self._kind:
             self._kind = type(self.state.model)
             self.model_swapped()
-
-    def _catch_up(self) -> None:
-        self._follow_model()
-        super()._catch_up()
 
     def _redraw(self) -> None:
         self._menu.show(self.parameter)

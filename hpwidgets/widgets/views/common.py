@@ -11,7 +11,7 @@ from typing import Any
 import numpy as np
 
 from ...analysis.equilibria import Equilibrium
-from ...analysis.inputs import check_model
+from ...analysis.inputs import check_model, check_range
 from ...analysis.simulate import Run
 from ...models import Model, Parameter
 from ..fields import tidy
@@ -19,7 +19,6 @@ from ..plot import Layer
 from ..spans import Span, linear_span, log_span
 from ..state import State
 from ..styles import GREY, Style
-from ..view import View
 
 
 def density_label(state: State, what: str) -> str:
@@ -127,12 +126,17 @@ def load_value(state: State, name: str, value: float, low: float, high: float) -
     state.set(**{name: min(max(picked(state.model.parameter(name), value, low, high), low), high)})
 
 
-def with_changes(view: View, changes: Mapping[str, Any]) -> dict[str, Any]:
-    """A view's settings as they would be after these changes."""
-    for name in changes:
-        if name not in view.settings:
-            raise ValueError(f"{reprlib.repr(name)} is not one of the settings: {', '.join(view.settings)}.")
-    return {name: changes.get(name, getattr(view, name)) for name in view.settings}
+def check_flag(name: str, value: Any) -> bool:
+    if not isinstance(value, bool):
+        raise ValueError(f"{name} must be True or False; got {reprlib.repr(value)}.")
+    return value
+
+
+def check_axis(model: Model, name: Any, low: Any, high: Any) -> tuple[float, float]:
+    """The range of a parameter along an axis."""
+    if not isinstance(name, str):
+        raise ValueError(f"A parameter is given by its name; got {reprlib.repr(name)}.")
+    return check_range(model, name, low, high)
 
 
 def check_pair(name: str, ends: Any) -> tuple[Any, Any]:

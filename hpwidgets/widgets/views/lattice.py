@@ -23,7 +23,7 @@ from ..state import State
 from ..styles import HOST, PARASITOID, Style
 from ..text import number_from_log
 from ..view import HeavyView
-from .common import density_label, with_changes
+from .common import density_label
 from .latticepicture import colour_bar, colour_span, picture
 
 _SIZE = Parameter(30, "patches along a side", (1, 100), name="size", low=1, high=200, integer=True)
@@ -75,7 +75,7 @@ class LatticeView(HeavyView):
         presets: Mapping[str, Mapping[str, Any]] | None = None,
     ) -> None:
         given = size, mu_hosts, mu_parasitoids, edges, patch, species, warm_up
-        self._adopt(_checked(dict(zip(self.settings, given, strict=True))))
+        self._take_settings(_checked(dict(zip(self.settings, given, strict=True))))
         self._presets = dict(presets or {})
         # A lattice that the user has run or seeded, with what it grew from. Sliders must not discard it.
         self._kept: tuple[object, Landscape] | None = None
@@ -105,11 +105,8 @@ class LatticeView(HeavyView):
             classes="hp-wide hp-lattice",
         )
 
-    def configure(self, **changes: Any) -> None:
-        """Change any of ``settings``: all of them, or after an error none."""
-        with drawing:
-            self._adopt(self._after(changes))
-            self.refresh()
+    def check_settings(self, model: Model, settings: Mapping[str, Any]) -> dict[str, Any]:
+        return _checked(settings)
 
     def play(self) -> None:
         """Run on, as fast as a page that shows the view can paint. A run that has ended starts again."""
@@ -170,14 +167,26 @@ class LatticeView(HeavyView):
         return starting_grids(self.state.model, self.size, self.state.h0, self.state.p0)
 
     def _after(self, changes: Mapping[str, Any]) -> dict[str, Any]:
-        new = with_changes(self, changes)
+        new = super()._after(changes)
         if "patch" not in changes and self.patch and max(self.patch) >= _SIZE.check(new["size"]):
             new["patch"] = None
         return _checked(new)
 
-    def _adopt(self, settings: Mapping[str, Any]) -> None:
-        for name, value in settings.items():
-            setattr(self, name, value)
+    def _restore(self, settings: Mapping[str, Any]) -> None:
+        super()._restore(settings)
+        self.playing = False
+        self._regrowths += 1
+
+    def _download(self, part: str) -> Mapping[str, Any]:
+        self.pause()  # Or else the picture would have moved on by the time that the file arrives.
+        if part != "grid":
+            return super()._download(part)
+        now = self.result.now
+        rows, columns = np.indices(now.grids.shape[1:]).reshape(2, -1)
+        with np.errstate(all="ignore"):
+            densities = np.exp(now.grids).reshape(2, -1) / self.state.unit
+        places = {"generation": np.full(len(rows), now.generation), "row": rows, "column": columns}
+        return places | dict(zip(SPECIES, densities, strict=True))
 
     def _guarded(self, action: Callable[[Any], None], value: Any) -> None:
         try:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
@@ -27,6 +28,7 @@ class Metapopulation(HeavyView):
     """The run under self-consistent immigration, as :func:`metapopulation` finds it."""
 
     title = "Exchange between patches"
+    settings = tuple(_DIALS)
 
     def __init__(
         self,
@@ -35,18 +37,15 @@ class Metapopulation(HeavyView):
         epsilon_parasitoids: float = EXCHANGE_PARASITOIDS.default,
         synchrony: float = SYNCHRONY.default,
     ) -> None:
-        self._exchange = _checked(
-            dict(zip(_DIALS, (epsilon_hosts, epsilon_parasitoids, synchrony), strict=True))
-        )
+        given = zip(_DIALS, (epsilon_hosts, epsilon_parasitoids, synchrony), strict=True)
+        self._take_settings(_checked(dict(given)))
         self._dials = Dials(list(_DIALS.values()), self.configure, self._complain)
         self._adopt = button("Put this immigration on the sliders", self.adopt)
         below = [box("hp-row", [self._adopt])]
         super().__init__(state, [Plot()], above=[self._dials.widget], below=below, classes="hp-wide")
 
-    def configure(self, **settings: Any) -> None:
-        """Change any of ``epsilon_hosts``, ``epsilon_parasitoids`` and ``synchrony``."""
-        self._exchange = self._exchange | _checked(settings)
-        self.refresh()
+    def check_settings(self, model: Model, settings: Mapping[str, Any]) -> dict[str, Any]:
+        return _checked(settings)
 
     def adopt(self) -> None:
         """Give the state's model the immigration that was found."""
@@ -59,11 +58,11 @@ class Metapopulation(HeavyView):
     def work_inputs(self) -> object:
         state, model = self.state, self.state.model
         closed = model.replace(**dict.fromkeys(model.immigration or (), 0.0))
-        return closed, state.h0, state.p0, state.generations, self._exchange
+        return closed, state.h0, state.p0, state.generations, self._settings_now()
 
     def stages(self) -> list[Stage]:
         model, h0, p0, generations, _ = self.state.run_inputs
-        exchange = self._exchange
+        exchange = self._settings_now()
 
         def stage(progress: Any) -> tuple[Any, Any]:
             if not model.immigration:
@@ -75,7 +74,7 @@ class Metapopulation(HeavyView):
 
     def draw(self) -> None:
         state = self.state
-        self._dials.show(self._exchange)
+        self._dials.show(self._settings_now())
         found, run = self.result or (None, None)
         self._adopt.disabled = run is None
         across = linear_span("Generation", 0, state.generations, exact=True)
@@ -111,7 +110,5 @@ class Metapopulation(HeavyView):
             self._dials.grabbed()
 
 
-def _checked(settings: dict[str, Any]) -> dict[str, float]:
-    if unknown := settings.keys() - _DIALS.keys():
-        raise ValueError(f"There is no setting {min(unknown)!r}. The settings are {', '.join(_DIALS)}.")
+def _checked(settings: Mapping[str, Any]) -> dict[str, float]:
     return {name: _DIALS[name].check(value) for name, value in settings.items()}

@@ -5,22 +5,21 @@ from __future__ import annotations
 import math
 import reprlib
 from collections import Counter
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from dataclasses import replace
 from functools import partial
 from itertools import pairwise
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from ...analysis.inputs import check_range, spaced
+from ...analysis.inputs import spaced
 from ...analysis.orbitdiagram import orbit_diagram
-from ...analysis.results import frame
 from ...analysis.sweep import Sweep, sweep
 from ...models import Model, Parameter
 from .. import raster
 from ..background import Stage
-from ..component import box, drawing
+from ..component import box
 from ..fields import NumberBox, button, checkbox, menu
 from ..plot import Layer, Plot, joined
 from ..spans import Span, density_span, finite_range, linear_span, log_span
@@ -28,10 +27,7 @@ from ..state import State, as_state
 from ..styles import BLUE, CURVE, GREY, NOTE, ORANGE, PURPLE, Style
 from ..text import number
 from .along import AlongView
-from .common import check_pair, cursor, density_label, picked, shares_in_words, units_along, with_changes
-
-if TYPE_CHECKING:
-    import pandas as pd
+from .common import check_pair, cursor, density_label, picked, shares_in_words, units_along
 
 _COLOURS = {"hosts": BLUE, "parasitoids": ORANGE}
 _DENSITY = Parameter(0.0, name="density_range")
@@ -112,44 +108,30 @@ class OrbitDiagram(AlongView):
         ]
         super().__init__(state, parameter, low, high, plots, tools=self._buttons, above=[row])
 
-    def configure(self, **changes: Any) -> None:
-        """Change any of ``settings``: all of them or, after a ValueError, none.
+    def check_settings(self, model: Model, settings: Mapping[str, Any]) -> dict[str, Any]:
+        new = super().check_settings(model, settings)
+        _check_looks(new["species"], new["log_density"])
+        _check_width(new["low"], new["high"])
+        return new | {"density_range": _check_densities(new["density_range"])}
 
-        Another parameter or species brings its own ranges, unless they are given too.
-        """
-        with drawing:
-            self._follow_model()
-            new = with_changes(self, changes)
-            other_parameter, other_species = (
-                new["parameter"] != self.parameter,
-                new["species"] != self.species,
-            )
-            if other_parameter:
-                new |= {"low": changes.get("low"), "high": changes.get("high")}
-            if other_parameter or other_species:
-                new["density_range"] = changes.get("density_range")
-            _check_looks(new["species"], new["log_density"])
-            window = (
-                *check_range(self.state.model, new["parameter"], new["low"], new["high"]),
-                _check_densities(new["density_range"]),
-            )
-            _check_width(*window[:2])
+    def _after(self, changes: Mapping[str, Any]) -> dict[str, Any]:
+        new = super()._after(changes)
+        if (new["parameter"], new["species"]) != (self.parameter, self.species):
+            new["density_range"] = changes.get("density_range")
+        return new
 
-            if other_parameter:
-                self._history.clear()
-            elif other_species:
+    def _take_settings(self, settings: Mapping[str, Any]) -> None:
+        if settings["parameter"] != self.parameter:
+            self._history.clear()
+        else:
+            if settings.get("species", self.species) != self.species:
                 self._forget_densities()
-            if not other_parameter and window != self._window:
+            if (settings["low"], settings["high"], settings["density_range"]) != self._window:
                 self._history.append(self._window)
-            self.parameter, self.species, self.log_density = (
-                new["parameter"],
-                new["species"],
-                new["log_density"],
-            )
-            self._go_to(window)
+        super()._take_settings(settings)
 
-    def vary(self, parameter: str, low: float | None = None, high: float | None = None) -> None:
-        self.configure(parameter=parameter, low=low, high=high)
+    def _model_settings(self, model: Model) -> dict[str, Any]:
+        return super()._model_settings(model) | {"density_range": None}
 
     def back(self) -> None:
         """Undo the last zoom."""
@@ -190,7 +172,7 @@ class OrbitDiagram(AlongView):
 
     def model_swapped(self) -> None:
         super().model_swapped()
-        self.density_range, self._history = None, []
+        self._history = []
 
     def _follow_model(self) -> None:
         super()._follow_model()
@@ -266,30 +248,27 @@ class OrbitDiagram(AlongView):
         self.plots[1].show(across, rates, exponents)
         self.summary = _describe(symbol, values, fates, self.result.cut, self.busy)
 
-    def to_frame(self) -> pd.DataFrame:
+    def _columns(self) -> Mapping[str, Any]:
         """One row for each state in the picture, with the fate and Lyapunov exponent of its orbit.
 
         A value with no state in the picture has one row, whose density is NaN.
         """
-        with drawing, np.errstate(all="ignore"):
-            super().to_frame()
-            if self.result is None:
-                return frame({})
-            fates, generations, logs, up = self.result[:4]
+        if self.result is None:
+            return {}
+        fates, generations, logs, up = self.result[:4]
+        with np.errstate(all="ignore"):
             heights = up.share(up.at_logs(logs))
             inside = (heights >= 0) & (heights <= 1)
             listed = inside.copy()
             listed[:, -1] |= ~inside.any(axis=1)
             value, generation = np.nonzero(listed)
-            return frame(
-                {
-                    self.parameter: fates.values[self.parameter][value],
-                    "generation": generations[generation],
-                    self.species: np.where(inside[listed], np.exp(logs[listed]), np.nan),
-                    "kind": fates.kind.astype(object)[value],
-                    "lyapunov": fates.lyapunov[value],
-                }
-            )
+            return {
+                self.parameter: fates.values[self.parameter][value],
+                "generation": generations[generation],
+                self.species: np.where(inside[listed], np.exp(logs[listed]), np.nan),
+                "kind": fates.kind.astype(object)[value],
+                "lyapunov": fates.lyapunov[value],
+            }
 
 
 def _check_looks(species: object, log: object) -> None:

@@ -11,7 +11,7 @@ from typing import Any
 import ipywidgets as w
 import numpy as np
 
-from ...analysis.inputs import check_range, check_values, spaced
+from ...analysis.inputs import check_values, spaced
 from ...analysis.pressure import Pressure, pressure_curve
 from ...analysis.results import Records
 from ...analysis.transitions import Transition, transitions
@@ -31,7 +31,6 @@ Overlay = Mapping[str, Sequence[float]]
 
 _COLOURS = PURPLE, GREEN, "#c48a00", "#d1477a", "#2aa5b8", GREY
 _DERIVATIVES = {"none": "", "first": "slope", "second": "curvature"}
-_SETTINGS = "parameter", "low", "high", "overlay", "derivative", "log_pressure"
 _NO_PRESET = "Choose…"
 
 
@@ -49,6 +48,7 @@ class PressureCurve(AlongView):
     """
 
     title = "Parasitism pressure"
+    settings = *AlongView.settings, "overlay", "derivative", "log_pressure"
 
     def __init__(
         self,
@@ -81,19 +81,20 @@ class PressureCurve(AlongView):
             state, parameter, low, high, plots, above=[box("hp-row", [f.widget for f in fields])]
         )
 
-    def configure(self, **settings: Any) -> None:
-        """Change any of the arguments from ``parameter`` to ``log_pressure``."""
-        self._follow_model()
-        new = {name: getattr(self, name) for name in _SETTINGS}
-        if settings.get("parameter", self.parameter) != self.parameter:
-            new |= {"low": None, "high": None}
-        new |= settings
-        model, name = self.state.model, new["parameter"]
-        limits = check_range(model, name, new["low"], new["high"])
-        self.overlay, self.derivative, self.log_pressure = _checked(
-            model, name, new["overlay"], new["derivative"], new["log_pressure"]
+    def check_settings(self, model: Model, settings: Mapping[str, Any]) -> dict[str, Any]:
+        new = super().check_settings(model, settings)
+        new["overlay"], new["derivative"], new["log_pressure"] = _checked(
+            model, new["parameter"], new["overlay"], new["derivative"], new["log_pressure"]
         )
-        self.vary(name, *limits)
+        return new
+
+    def _after(self, changes: Mapping[str, Any]) -> dict[str, Any]:
+        if changes.get("parameter") in tuple(self.overlay):
+            changes = {"overlay": None, **changes}
+        return super()._after(changes)
+
+    def _model_settings(self, model: Model) -> dict[str, Any]:
+        return super()._model_settings(model) | {"overlay": {}}
 
     def _guarded(self, action: Any) -> Any:
         def guarded(value: Any) -> None:
@@ -107,8 +108,10 @@ class PressureCurve(AlongView):
 
     def _apply_preset(self, label: str) -> None:
         if preset := self._presets.get(label):
-            self.state.set(**{name: value for name, value in preset.items() if name not in _SETTINGS})
-            self.configure(**{"overlay": None} | {name: preset[name] for name in _SETTINGS if name in preset})
+            self.state.set(**{name: value for name, value in preset.items() if name not in self.settings})
+            self.configure(
+                **{"overlay": None} | {name: preset[name] for name in self.settings if name in preset}
+            )
 
     def _choose_overlay(self, name: str) -> None:
         overlay = None
@@ -124,7 +127,6 @@ class PressureCurve(AlongView):
 
     def model_swapped(self) -> None:
         super().model_swapped()
-        self.overlay = {}
         self._second.offer(_overlay_options(self.state.model), "")
 
     def inputs(self) -> object:
@@ -137,9 +139,8 @@ class PressureCurve(AlongView):
     def _models(self) -> dict[str, Model]:
         model = self.state.model
         for name, values in self.overlay.items():
-            if name != self.parameter:
-                symbol = model.parameter(name).symbol
-                return {f"{symbol} = {number(value, 6)}": model.replace(**{name: value}) for value in values}
+            symbol = model.parameter(name).symbol
+            return {f"{symbol} = {number(value, 6)}": model.replace(**{name: value}) for value in values}
         return {"": model}
 
     def stages(self) -> list[Stage]:
@@ -169,7 +170,7 @@ class PressureCurve(AlongView):
         self._preset.show(next(filter(self._matches, self._presets), _NO_PRESET))
 
     def _matches(self, label: str) -> bool:
-        known = {**self.state.model.values, **{name: getattr(self, name) for name in _SETTINGS}}
+        known = {**self.state.model.values, **{name: getattr(self, name) for name in self.settings}}
         wanted = {"overlay": {}, **self._presets[label]}
         return all(known[name] == value for name, value in wanted.items() if name in known)
 
@@ -223,7 +224,7 @@ def _checked(
         raise ValueError(f"derivative must be one of {', '.join(_DERIVATIVES)}.")
     if not isinstance(log, bool):
         raise ValueError("log_pressure must be True or False.")
-    if overlay and (not isinstance(overlay, Mapping) or len(overlay) > 1):
+    if overlay is not None and (not isinstance(overlay, Mapping) or len(overlay) > 1):
         raise ValueError("An overlay is one parameter and its values, such as {'r': [2, 5]}.")
     checked = {name: check_values(model, name, values).tolist() for name, values in (overlay or {}).items()}
     if any(len(values) > len(_COLOURS) for values in checked.values()):

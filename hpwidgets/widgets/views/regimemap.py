@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import reprlib
 from collections import Counter
+from collections.abc import Mapping
 from functools import partial
 from typing import Any
 
@@ -14,7 +15,7 @@ from ...analysis.attractor import Attractor, attractor
 from ...analysis.inputs import check_range
 from ...models import Model
 from .. import background, raster
-from ..component import box, drawing, make
+from ..component import box, make
 from ..fields import NumberBox, menu
 from ..plot import Layer, Plot
 from ..spans import Span
@@ -23,13 +24,13 @@ from ..styles import NOTE, Style
 from ..text import number
 from ..view import HeavyView
 from .common import (
+    check_axis,
     check_pair,
     default_parameter,
     numeric_options,
     parameter_span,
     picked,
     shares_in_words,
-    with_changes,
 )
 from .mapcells import Cells, map_stages
 from .mapcolours import COLOURINGS, paint
@@ -73,7 +74,8 @@ class RegimeMap(HeavyView):
     ) -> None:
         state = as_state(state)
         x, y = _axes(state.model, x, y)
-        self._adopt(state.model, {"x": x, "y": y, "x_range": x_range, "y_range": y_range, "colour": colour})
+        given = {"x": x, "y": y, "x_range": x_range, "y_range": y_range, "colour": colour}
+        self._take_settings(self.check_settings(state.model, given))
         self._kind = type(state.model)
         self._painted: tuple[Cells | None, str] = None, ""
         self._probe: background.Job | None = None
@@ -95,32 +97,30 @@ class RegimeMap(HeavyView):
         plots = [Plot("hp-clickable hp-tall hp-map")]
         super().__init__(state, plots, above=tools, below=[self._key], classes="hp-wide")
 
-    def configure(self, **changes: Any) -> None:
-        """Change any of ``settings``: all of them or, after a ValueError, none.
+    def _after(self, changes: Mapping[str, Any]) -> dict[str, Any]:
+        new = super()._after(changes)
+        for axis in "xy":
+            if f"{axis}_range" not in changes:
+                kept = [ends for name, ends in self._ranges.items() if name == new[axis]]
+                new[f"{axis}_range"] = kept[0] if kept else None
+        return new
 
-        Another parameter brings its own range, unless that is given too.
-        """
-        with drawing:
-            self._follow_model()
-            new = with_changes(self, changes)
-            for axis in "xy":
-                if f"{axis}_range" not in changes:
-                    kept = [ends for name, ends in self._ranges.items() if name == new[axis]]
-                    new[f"{axis}_range"] = kept[0] if kept else None
-            self._adopt(self.state.model, new)
-            self.refresh()
-
-    def _adopt(self, model: Model, new: dict[str, Any]) -> None:
+    def check_settings(self, model: Model, settings: Mapping[str, Any]) -> dict[str, Any]:
+        new = dict(settings)
         if new["colour"] not in tuple(COLOURINGS):
             choices = ", ".join(map(repr, COLOURINGS))
             raise ValueError(f"colour must be one of {choices}; got {reprlib.repr(new['colour'])}.")
         for axis in "xy":
             ends = new[key := f"{axis}_range"]
-            new[key] = check_range(model, new[axis], *check_pair(key, (None, None) if ends is None else ends))
-        if new["x"] == new["y"]:
+            new[key] = check_axis(model, new[axis], *check_pair(key, (None, None) if ends is None else ends))
+        if new["x"] == new["y"] and len(numeric_options(model)) > 1:
             raise ValueError(f"A map needs two different parameters; got {new['x']} twice.")
-        for name in self.settings:
-            setattr(self, name, new[name])
+        return new
+
+    def _model_settings(self, model: Model) -> dict[str, Any]:
+        x, y = _axes(model, None, None)
+        x_range, y_range = (check_range(model, name, None, None) for name in (x, y))
+        return {"x": x, "y": y, "x_range": x_range, "y_range": y_range}
 
     @property
     def _ranges(self) -> dict[str, Range]:
@@ -152,14 +152,9 @@ class RegimeMap(HeavyView):
         model = self.state.model
         if type(model) is not self._kind:
             self._kind, options = type(model), numeric_options(model)
-            self.x, self.y = _axes(model, None, None)
-            self.x_range, self.y_range = (check_range(model, name, None, None) for name in (self.x, self.y))
+            self._take_settings(self._model_settings(model))
             for axis, field in self._menus.items():
                 field.offer(options, getattr(self, axis))
-
-    def _catch_up(self) -> None:
-        self._follow_model()
-        super()._catch_up()
 
     def inputs(self) -> object:
         return self.work_inputs(), self.state.model, self.colour, self._answers

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections import Counter
+from collections.abc import Mapping
 from dataclasses import replace
 from functools import partial
 from typing import Any, NamedTuple
@@ -23,6 +24,7 @@ from ..styles import CURVE, GREEN, GREY, GUIDE, HOST, NOTE, PARASITOID, PURPLE, 
 from ..text import number
 from .along import AlongView
 from .common import (
+    check_flag,
     cursor,
     density_label,
     units_along,
@@ -52,6 +54,7 @@ class SweepView(AlongView):
     """
 
     title = "The long run"
+    settings = *AlongView.settings, "log_density"
 
     def __init__(
         self,
@@ -61,18 +64,17 @@ class SweepView(AlongView):
         high: float | None = None,
         log: bool = True,
     ) -> None:
-        self._log = log
-        log_box = checkbox("Log density", self._set_log)
-        log_box.show(log)
+        self.log_density = check_flag("log", log)
+        self._log = checkbox("Log density", lambda log: self.configure(log_density=log))
         plots = [Plot("hp-clickable"), Plot("hp-clickable hp-short")]
-        super().__init__(state, parameter, low, high, plots, tools=[log_box.widget])
+        super().__init__(state, parameter, low, high, plots, tools=[self._log.widget])
 
-    def _set_log(self, log: bool) -> None:
-        self._log = log
-        self.refresh()
+    def check_settings(self, model: Model, settings: Mapping[str, Any]) -> dict[str, Any]:
+        check_flag("log_density", settings["log_density"])
+        return super().check_settings(model, settings)
 
     def inputs(self) -> object:
-        return super().inputs(), self._log
+        return super().inputs(), self.log_density
 
     def stages(self) -> list[Stage]:
         model, name, low, high = self.state.model, self.parameter, self.low, self.high
@@ -94,6 +96,7 @@ class SweepView(AlongView):
         state, name = self.state, self.parameter
         parameter, value = state.model.parameter(name), state.model.values[name]
         across = self.across
+        self._log.show(self.log_density)
         if self.result is None:
             self.draw_waiting()
             return
@@ -110,7 +113,7 @@ class SweepView(AlongView):
         least, most = finite_range(logs)
         # One crash to 1e-200 should not flatten everything else.
         up = density_span(
-            density_label(state, "Peak and trough"), self._log, max(least, most - 35), most + 0.3
+            density_label(state, "Peak and trough"), self.log_density, max(least, most - 35), most + 0.3
         )
         y = up.at_logs(logs)
         undecided = x[fates.kind == "undecided"]
