@@ -79,7 +79,8 @@ def decode(content: bytes, encoding: str | None, notes: list[str]) -> str:
         encoding = _code_page(content)
         text = content.decode(encoding, errors="replace")
         notes.append(f"The text is not UTF-8 and was read as {encoding}; if names look odd, give encoding=.")
-    text = text.rstrip("\x00\x1a")  # padding, and the end-of-file mark of DOS
+    # Fixed-width exports pad their cells with NUL, and DOS marks the end of a file.
+    text = re.sub(r"(?<!\x00)\x00+(?=[\r\n\t,;\"]|\Z)", "", text.rstrip("\x1a"))
     if re.search(r"[\x00-\x08\x0e-\x19]", text):
         raise ValueError(f"This is a binary file, not a table of text. {SAVE_AS}")
     return text

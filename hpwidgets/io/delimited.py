@@ -27,7 +27,7 @@ def split(text: str) -> tuple[list[Row], str]:
     if declared := re.match(r'"?sep=([^\n"])"?[,;\t ]*\n', text, re.IGNORECASE):
         separator, text = declared[1], text[declared.end() :]
     else:
-        separator = max(_SEPARATORS, key=lambda candidate: _score(text[:100_000], candidate))
+        separator = _separator(text[:100_000])
     rows: list[Row] = []
     try:
         for cells in _records(text, separator):
@@ -50,16 +50,19 @@ def _records(text: str, separator: str) -> Iterator[list[str]]:
     return csv.reader(io.StringIO(text), delimiter=separator, skipinitialspace=True)
 
 
-def _score(text: str, separator: str) -> tuple[bool, int, int]:
-    """How well a separator cuts the first rows into numbers."""
-    rows: list[Row] = [
-        [tidy(cell) for cell in cells[:500]] for cells in islice(_records(text, separator), 300)
-    ]
-    data, divided = sum(map(is_data, rows)), sum(len(row) > 1 for row in rows)
-    # Spaces cut numbers out of titles too, so they count only where most rows agree.
-    if separator == " " and 2 * data < sum(map(bool, rows)):
-        return False, 0, 0
-    return data > 0, data, 0 if data else divided
+def _separator(head: str) -> str:
+    """The one that cuts the most rows into numbers or, failing that, into cells."""
+    data, divided = {}, {}
+    for separator in _SEPARATORS:
+        records = islice(_records(head, separator), 300)
+        rows: list[Row] = [[tidy(cell) for cell in cells[:500]] for cells in records]
+        data[separator], divided[separator] = sum(map(is_data, rows)), sum(len(row) > 1 for row in rows)
+    # Spaces also cut numbers out of titles and remarks, so they have to win by far.
+    if data[" "] <= 2 * max(data["\t"], data[";"], data["|"]) or data[" "] < data[","]:
+        del data[" "]
+    elif data[" "] == data[","] and divided[" "] >= divided[","] and not re.search(r"\d ,|, +\d", head):
+        del data[","]  # decimal commas, as in "1,5 2,5"
+    return max(data, key=lambda separator: (data[separator], 0 if data[separator] else divided[separator]))
 
 
 def _swallows_rows(cells: list[str], separator: str) -> bool:

@@ -14,7 +14,7 @@ MARK_NAMES = {".": "point", ",": "comma"}
 _MISSING = {"", "na", "n/a", "n.a.", "nan", "#n/a", "#nv", "<na>", "null", "none", "nd", "n.d.", "missing"}
 _MISSING |= {"-", "--", "–", "—", "−", ".", "?"}
 _INVISIBLE = dict.fromkeys(map(ord, "\ufeff\u200b\u200e\u200f\u2060"))
-_SIGNS = str.maketrans({"−": "-", "–": "-", "’": "'"})
+_SIGNS = str.maketrans({"−": "-", "–": "-", "’": "'", "．": ".", "，": ","})
 
 
 def _numeral(mark: str, other: str) -> re.Pattern[str]:

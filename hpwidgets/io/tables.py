@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import re
 from collections.abc import Sequence
 from numbers import Integral
 
@@ -10,20 +9,16 @@ import numpy as np
 
 from ..analysis.series import Series
 from . import delimited, workbooks
-from .columns import find_header, is_units, mentions, names_both, species, time_rank, unique_names
+from .columns import find_header, mentions, names_both, species, time_rank, unique_names
 from .counts import listed, read_counts, read_generations, year_or_label
 from .decoding import MAX_BYTES, Source, decode, load
-from .numerals import MARK_NAMES, Cell, Row, decimal_mark, is_missing, is_number, is_text, number, shown, tidy
+from .numerals import MARK_NAMES, Cell, Row, decimal_mark, is_number, number, shown, tidy
+from .rows import column_cells, count_rows
 
 __all__ = ["MAX_BYTES", "Table", "read_series", "read_table"]
 
 Choice = str | int | None
 MAX_COLUMNS = 500
-_SUMMARY = re.compile(
-    r"(grand )?(totals?|sums?|summe|gesamt|means?|averages?|avg|median|min(imum)?|max(imum)?|sd|se|std|stdev"
-    r"|notes?|sources?|comments?)\b|[#*]+ ?[a-z]+( |$)",
-    re.IGNORECASE,
-)
 
 
 def read_series(
@@ -190,9 +185,12 @@ class Table:
             raise ValueError(f"The decimal mark must be '.' or ',', not {decimal!r}.")
         notes = list(self.notes)
         h, p, g = self._choose(hosts, parasitoids, generation, notes)
-        rows = self._count_rows(h, p, g, notes)
+        rows = count_rows(self._body, h, p, g, notes)
+        if not rows:
+            names = _quoted([self._names[h], self._names[p]])
+            raise ValueError(f"Columns {names} hold no numbers. Choose other columns.")
         self._check_widths(rows)
-        cells = {column: self._cells(column, rows) for column in (h, p)}
+        cells = {column: column_cells(self._body, column, rows) for column in (h, p)}
         mark = decimal or decimal_mark(
             [place for column in (h, p) for place in zip(rows, cells[column], strict=True)],
             ((row, cell) for row in rows for cell in self._body[row]),
@@ -206,15 +204,12 @@ class Table:
                     f"Empty {listed('row', empty)}: left out. To mark a missed generation, write NA in it."
                 )
             return Series(counts[0], counts[1], None, self.name, notes)
-        times = read_generations(self._names[g], rows, self._cells(g, rows), mark, notes)
+        times = read_generations(self._names[g], rows, column_cells(self._body, g, rows), mark, notes)
         order = np.argsort(times)
         return Series(counts[0, order], counts[1, order], times[order], self.name, notes)
 
-    def _cells(self, column: int, rows: Sequence[int]) -> list[Cell]:
-        return [cells[column] if column < len(cells) else "" for cells in map(self._body.__getitem__, rows)]
-
     def _sample(self, column: int) -> list[Cell]:
-        return self._cells(column, list(self._body)[:100])
+        return column_cells(self._body, column, list(self._body)[:100])
 
     def _has_row_names(self) -> bool:
         """R writes row numbers 1, 2, 3 with no name above them, not even an empty one."""
@@ -295,79 +290,6 @@ class Table:
             cause = f"none of {_quoted(self.columns)} is plainly the count of {role}"
         fix = "generation=" if role == "generation" else "hosts= and parasitoids="
         return f"The columns are ambiguous: {cause}. Choose the columns by name or position ({fix})."
-
-    def _count_rows(self, h: int, p: int, g: int | None, notes: list[str]) -> list[int]:
-        """The rows of the body, less comments, units above the counts, and notes or totals below them."""
-
-        def is_remark(row: int, last: bool) -> bool:
-            cells = self._body[row]
-            counts = self._cells_in(row, h, p)
-            time = "" if g is None else self._cells(g, [row])[0]
-            if is_number(time) or year_or_label(time) is not None or workbooks.UNCALCULATED in counts:
-                return False
-            words = [str(cell) for cell in cells if is_text(cell)]
-            if not words:
-                return g is not None and all(map(is_missing, cells))
-            if not any(map(is_number, counts)):
-                if g is None and all(cell != "" and is_missing(cell) for cell in counts):
-                    return False
-                alone = len(cells) - cells.count("") == 1
-                return is_units(cells) if not last else g is not None or alone or is_prose(row)
-            label = next(cell for cell in cells if cell != "")
-            return (
-                last
-                and is_text(label)
-                and (is_labelled(row) or (":" in str(label) and not all(map(is_number, counts))))
-            )
-
-        def is_labelled(row: int) -> bool:
-            # A label that the first row has too, such as the site "SE", marks no summary.
-            label = next(cell for cell in self._body[row] if cell != "")
-            return bool(_SUMMARY.match(str(label))) and (row == rows[0] or label not in self._body[rows[0]])
-
-        def is_prose(row: int) -> bool:
-            first = self._body[row][0]
-            return is_labelled(row) or (
-                0 in (h, p, g) and is_text(first) and bool(re.search("[ :]", str(first)))
-            )
-
-        def is_comment(cells: Row) -> bool:
-            return str(cells[0]).startswith("# ") or (str(cells[0]).startswith("#") and len(cells) == 1)
-
-        rows = [row for row, cells in self._body.items() if not is_comment(cells)]
-        while rows and is_remark(rows[-1], last=True):
-            rows.pop()
-        if rows and self._header and is_remark(rows[0], last=False):
-            del rows[0]
-        if len(rows) > 3 and self._is_sum(rows, h) and self._is_sum(rows, p):
-            if g is None:
-                notes.append(f"Row {rows[-1]} is the sum of the rows above. If it is a total, delete it.")
-            elif self._cells_in(rows[-1], g) == [""]:
-                rows.pop()
-        if g is not None:
-            undated = {row for row, time in zip(rows, self._cells(g, rows), strict=True) if is_missing(time)}
-            rows = [
-                row
-                for row in rows
-                if row not in undated or not all(map(is_missing, self._cells_in(row, h, p)))
-            ]
-        if not rows:
-            raise ValueError(
-                f"Columns {_quoted([self._names[h], self._names[p]])} hold no numbers. Choose other columns."
-            )
-        if dropped := sorted(self._body.keys() - set(rows)):
-            notes.append(f"Left out as notes, units or totals: {listed('row', dropped)}.")
-        return rows
-
-    def _is_sum(self, rows: list[int], column: int) -> bool:
-        values = np.array(
-            [number(cell, ".") or number(cell, ",") for cell in self._cells(column, rows)], float
-        )
-        with np.errstate(all="ignore"):
-            return bool(np.isclose(np.nansum(values[:-1]), values[-1]))
-
-    def _cells_in(self, row: int, *columns: int) -> list[Cell]:
-        return [self._cells(column, [row])[0] for column in columns]
 
     def _check_widths(self, rows: list[int]) -> None:
         """An unquoted 1,234 or 2,5 in a CSV file pushes the later numbers into the wrong columns."""
