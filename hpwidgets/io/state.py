@@ -20,6 +20,7 @@ GENERATIONS = Parameter(
 )
 # A run may end before its first step.
 _PINNED_GENERATIONS = replace(GENERATIONS, low=0)
+_VERSION = Parameter(VERSION, name="version", low=1, integer=True)
 _MOST_VIEWS = 200
 _RUN_KEYS = "model", "custom", "parameters", "h0", "p0", "generations", "extinction_threshold"
 _KEYS = "format", "version", "dashboard", *_RUN_KEYS, "log", "shares", "pinned", "tab", "views", "sections"
@@ -83,10 +84,7 @@ def addressee(document: Any) -> str | int:
     """The dashboard that a document of a known version is for."""
     if not isinstance(document, dict) or document.get("format") != FORMAT:
         raise ValueError("It is not a state saved by hpwidgets.")
-    version = document.get("version")
-    if type(version) is not int or version < 1:
-        raise ValueError(f"Its version must be a whole number from 1; got {reprlib.repr(version)}.")
-    if version > VERSION:
+    if (version := _VERSION.check(document.get("version"))) > VERSION:
         raise ValueError(
             f"It is from a newer hpwidgets (format version {version}; this one reads up to {VERSION}). "
             "Upgrade hpwidgets to open it."

@@ -64,6 +64,8 @@ class TimeSeries(View):
                 layers.append(Layer(style, np.arange(len(logs)), up.at_logs(logs), label))
                 name = f"{source}_{species}".lstrip("_")
                 columns |= {name: np.exp(logs), f"log_{name}": logs}
+        if not state.shares:  # Through its logarithm, a start of 25 would come back as 24.999999999999996.
+            columns |= {"hosts": run.hosts, "parasitoids": run.parasitoids}
 
         sentences = [" ".join(map(_extent, ("Hosts", "Parasitoids"), series[""]))]
         if run.ending.reason != "completed":
