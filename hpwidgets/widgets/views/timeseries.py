@@ -95,9 +95,9 @@ class Comparison(TimeSeries):
         super().__init__(state)
 
     def _run(self) -> Run:
-        model, *rest = self.state.run_inputs
+        model = self.state.model
         other = self._other(model) if callable(self._other) else following(model, self._other)
-        return simulate(other, *rest)
+        return simulate(*self.state.run_inputs._replace(model=other))
 
 
 def _extent(species: str, logs: np.ndarray) -> str:
