@@ -199,7 +199,7 @@ def _remarks(
     else:
         yield "The fit did not converge, so do not rely on it. Vary fewer parameters, or fit one step ahead."
     if vague:
-        yield f"Not identifiable from these data: {', '.join(vague)}. Vary fewer parameters."
+        yield f"Not identifiable from these data: {', '.join(vague)}."
     if at_limit:
         yield f"At the edge of the valid range, where errors are only rough: {', '.join(at_limit)}."
     if misfit.method == "trajectory" and misfit.first:

@@ -13,6 +13,7 @@ from .unknowns import Unknowns
 
 _SCREENED, _SCREENED_ROWS = 1500, 60
 _STEP = 1e-6
+_FINALISTS = 4
 
 
 class Minimum(NamedTuple):
@@ -80,6 +81,24 @@ class Objective:
         )
         return Minimum(2 * found.cost * self._scale**2, found.x, found.status > 0)
 
+    def finish(self, vector: np.ndarray) -> Minimum:
+        """Descend to full precision."""
+        from scipy.optimize import minimize
+
+        found = self.descend(vector, tolerance=1e-12, steps=150)
+        if found.converged or not found.cost:
+            return found
+
+        def cost(point: np.ndarray) -> tuple[float, np.ndarray]:
+            residuals, slopes = self.linearised(point)
+            return residuals @ residuals / found.cost, 2 * residuals @ slopes / found.cost
+
+        # Gauss-Newton zigzags where the residuals stay large. BFGS learns the curvature that it leaves out.
+        bounds = list(zip(self.unknowns.lower, self.unknowns.upper, strict=True))
+        options = {"ftol": 1e-14, "gtol": 1e-9, "maxfun": 600}
+        nearer = minimize(cost, found.vector, jac=True, method="L-BFGS-B", bounds=bounds, options=options)
+        return self.descend(nearer.x, tolerance=1e-10, steps=150)
+
     def descend_by_stages(self, vector: np.ndarray) -> Minimum:
         """Fit a short trajectory, then ever longer ones: each puts the next within reach."""
         length = 4 + len(vector)
@@ -108,12 +127,17 @@ def search(
         starts += list(objective.best_of(pool, restarts + 1 - len(starts)))
 
     minima = []
-    for index, start in enumerate(starts):
+    for start in starts:
         minima.append(objective.descend(start))
-        if objective.misfit.method == "trajectory" and restarts and index % 2 == 1:
+        if objective.misfit.method == "trajectory" and restarts:
             minima[-1] = min(minima[-1], objective.descend_by_stages(start), key=lambda found: found.cost)
         tick(1)
     minima.sort(key=lambda found: found.cost)
-    minima[0] = objective.descend(minima[0].vector, tolerance=1e-12, steps=300)
+    # A narrow, curved valley takes many steps, so those that were still descending get more.
+    for index, found in enumerate(minima[:_FINALISTS]):
+        if not found.converged:
+            minima[index] = objective.descend(found.vector, steps=300)
+    minima.sort(key=lambda found: found.cost)
+    minima[0] = objective.finish(minima[0].vector)
     tick(1)
     return minima

@@ -7,6 +7,7 @@ if TYPE_CHECKING:
     from .controls import Controls
     from .exercise import Exercise, ExerciseTable
     from .explorer import Explorer
+    from .fitting.lab import FitLab
     from .prediction import Prediction
     from .state import State
     from .views.choice import InferiorShare, SeasonPolicy, SwitchTime
@@ -37,6 +38,7 @@ _HOMES = {
     "Exercise": "exercise",
     "ExerciseTable": "exercise",
     "Explorer": "explorer",
+    "FitLab": "fitting.lab",
     "InferiorShare": "views.choice",
     "JuryTriangle": "views.jury",
     "LatticeView": "views.lattice",
@@ -60,7 +62,7 @@ _HOMES = {
 
 __all__ = [
     "Comparison", "Controls", "Eigenvalues", "Equations", "EscapeCurve", "Exercise", "ExerciseTable",
-    "Explorer", "InferiorShare", "JuryTriangle", "LatticeView", "Metapopulation", "OrbitDiagram",
+    "Explorer", "FitLab", "InferiorShare", "JuryTriangle", "LatticeView", "Metapopulation", "OrbitDiagram",
     "PhasePlane", "Prediction", "PressureCurve", "RegimeMap", "ResultTable", "SeasonCurve", "SeasonPolicy",
     "StabilityCurve", "State", "SweepView", "SwitchTime", "TimeSeries", "TransitionTable", "Verdict",
 ]  # fmt: skip

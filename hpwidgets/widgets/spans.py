@@ -83,7 +83,7 @@ def finite_range(*arrays: Any, default: tuple[float, float] = (0.0, 1.0)) -> tup
 
 def linear_span(label: str, low: float, high: float, exact: bool = False) -> Span:
     """Unless ``exact``, the ends move out to round numbers, so that small changes leave the axis alone."""
-    low, high = max(low, -_LARGEST), min(high, _LARGEST)
+    low, high = max(float(low), -_LARGEST), min(float(high), _LARGEST)
     if not high - low > max(1e-9 * abs(high), 1 / _LARGEST):
         high = low + max(abs(low), 1.0)
     step = round_step((high - low) / 6)

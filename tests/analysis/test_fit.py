@@ -128,9 +128,8 @@ def test_parameters_that_act_only_as_a_product_are_not_identifiable():
 
 def test_a_search_that_is_cut_short_says_so(monkeypatch):
     descend = fitsearch.Objective.descend
-    monkeypatch.setattr(
-        fitsearch.Objective, "descend", lambda self, start, **_: descend(self, start, steps=2)
-    )
+    for name in "descend", "finish":
+        monkeypatch.setattr(fitsearch.Objective, name, lambda self, start, **_: descend(self, start, steps=2))
     found = hp.fit(hp.May(), counts(noise=0.1), restarts=0)
     assert not found.converged
     assert "did not converge" in repr(found)

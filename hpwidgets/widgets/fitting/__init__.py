@@ -1,0 +1,1 @@
+"""The dashboard for fitting models to counts."""

@@ -1,0 +1,120 @@
+"""The dashboard that fits models to counts."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from dataclasses import replace
+from functools import partial
+from typing import Any
+
+from ...analysis.series import Series
+from ...models import Beddington, HassellVarley, HollingII, May, Model, NicholsonBailey, Refuge
+from ..explorer import Explorer
+from ..state import State
+from ..views.common import Comparisons, labelled_models
+from ..views.eigenvalues import Eigenvalues
+from ..views.timeseries import TimeSeries
+from .data import DataPanel
+from .panel import FitPanel
+from .plot import FitPlot
+from .ranking import ModelRanking
+from .setup import Plan, Setup, example
+
+_USUAL_RIVALS = NicholsonBailey, Beddington, HollingII, HassellVarley, May, Refuge
+
+
+class _CountsState(State):
+    """A state whose natural start is the first row of the counts."""
+
+    def __init__(self, model: Model, setup: Setup) -> None:
+        self._setup = setup
+        h0, p0 = setup.plan.misfit().start
+        super().__init__(model, h0, p0)
+
+    def start_at_counts(self) -> None:
+        h0, p0 = self._setup.plan.misfit().start
+        self.set(h0=h0, p0=p0)
+
+    def reset(self) -> None:
+        super().reset()
+        self.start_at_counts()
+
+
+class FitLab(Explorer):
+    """Upload counts, fit them by hand or by computer, and compare models by AIC.
+
+    Parameters
+    ----------
+    model
+        The model to open with. The picker offers all that are built in too.
+    series
+        The counts to open with; by default a simulated example.
+    compare
+        The models to rank; by default Nicholson-Bailey and its five remedies.
+    loss, method
+        As for :func:`fit`.
+    name
+        As for :class:`Explorer`.
+    """
+
+    state: _CountsState
+    _section = "fit"
+    _restoring = False
+
+    def __init__(
+        self,
+        model: Model | None = None,
+        series: Series | None = None,
+        compare: Comparisons = _USUAL_RIVALS,
+        loss: str = "squares",
+        method: str = "trajectory",
+        name: str | None = None,
+    ) -> None:
+        setup = self._setup = Setup(plan=Plan(example() if series is None else series, method, loss))
+        state = _CountsState(NicholsonBailey() if model is None else model, setup)
+        views = [lambda _: DataPanel(setup), partial(FitPlot, setup=setup), partial(FitPanel, setup=setup)]
+        tabs: dict[str, Any] = {
+            "Stability of this model": [Eigenvalues, TimeSeries],
+            "Compare models": [partial(ModelRanking, setup=setup, models=dict(labelled_models(compare)))],
+        }
+        super().__init__(state, views, tabs, presets={}, name=name, models=True)  # type: ignore[arg-type]
+        self.data, self.plot, self.panel = self.views[-3:]
+        setup.observe(self._follow_series, "plan")
+        state.observe(self._follow_class, "model")
+
+    @property
+    def series(self) -> Series:
+        """The counts on show. Assign to it to show others."""
+        return self._setup.plan.series
+
+    @series.setter
+    def series(self, series: Series) -> None:
+        self._setup.plan = self._setup.plan.with_series(series)
+
+    def _follow_series(self, change: dict) -> None:
+        if change["new"].series is not change["old"].series and not self._restoring:
+            self.state.start_at_counts()
+
+    def _follow_class(self, change: dict) -> None:
+        if type(change["new"]) is not type(change["old"]) and not self._restoring:
+            self._setup.change(vary=None)
+            self.state.start_at_counts()
+
+    def _restore(self, document: Any) -> list[str]:
+        # A saved state brings its own start and choices, which the observers above must leave alone.
+        self._restoring = True
+        try:
+            return super()._restore(document)
+        finally:
+            self._restoring = False
+
+    def _save_section(self) -> Any:
+        return self._setup.plan.to_entries()
+
+    def _check_section(self, saved: Any, model: Model) -> Callable[[], None]:
+        plan = replace(self._setup.plan, vary=None) if saved is None else Plan.from_entries(saved, model)
+        return partial(setattr, self._setup, "plan", plan)
+
+    def _release(self) -> None:
+        self.state.unobserve(self._follow_class, "model")
+        super()._release()
