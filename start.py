@@ -2,6 +2,7 @@
 
 python3 start.py [OPTIONS]         serve the lessons; OPTIONS go to the hpwidgets command
 python3 start.py test [OPTIONS]    run the tests; OPTIONS go to pytest
+python3 start.py bench [GROUPS]    run the benchmarks
 """
 
 from __future__ import annotations
@@ -68,6 +69,10 @@ def main(arguments: list[str]) -> None:
         install(".[dev]")
         os.chdir(ROOT)
         run("pytest", "--numprocesses=2", *arguments[1:])
+    elif arguments[:1] == ["bench"]:
+        install(".[bench]")
+        os.chdir(ROOT)
+        run("tests.benchmarks", *arguments[1:])
     else:
         install(".")
         run("hpwidgets", *arguments)

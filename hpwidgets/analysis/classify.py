@@ -42,8 +42,11 @@ def classify(
     fate = {name: np.full(size, np.nan) for name in FIELDS}
     fate |= {"kind": np.full(size, UNDECIDED), "state": before["state"].copy()}
 
-    # Settled orbits leave the batch here, and the longer measuring run is spared them.
+    # Settled and runaway orbits leave the batch here, and the longer measuring run is spared them.
     _record_equilibria(fate, captured(model, before["state"]), np.arange(size))
+    fate["kind"][
+        (fate["kind"] == UNDECIDED) & _runs_away(model, start[0], before["low"], before["high"][0])
+    ] = DIVERGENT
     moving = np.flatnonzero(fate["kind"] == UNDECIDED)
     tick((size - len(moving)) * generations)
     if not moving.size:

@@ -132,8 +132,11 @@ def _along(
     return member[fixed], x[fixed], y[fixed]
 
 
-def nearest_points(model: Model, x: np.ndarray, y: np.ndarray) -> FixedPoints:
-    """For each member, the coexistence point that Newton's method reaches from (x, y), if any."""
+def nearest_points(model: Model, x: np.ndarray, y: np.ndarray, within: float = np.inf) -> FixedPoints:
+    """For each member, the coexistence point that Newton's method reaches from (x, y), if any.
+
+    A member is given up as soon as a step is longer than ``within``.
+    """
     x, y, going = x.copy(), y.copy(), np.flatnonzero(np.isfinite(x + y))
     arrived = np.zeros(len(x), dtype=bool)
     for _ in range(14):
@@ -149,6 +152,6 @@ def nearest_points(model: Model, x: np.ndarray, y: np.ndarray) -> FixedPoints:
         damping = 1 / np.maximum(1.0, length)
         x[going], y[going] = old_x + damping * dx, old_y + damping * dy
         arrived[going] = length < 1e-10
-        going = going[length >= 1e-10]
+        going = going[(length >= 1e-10) & (length <= within)]
     member = np.flatnonzero(arrived)
     return FixedPoints.at(model, member, x[member], y[member])

@@ -7,8 +7,11 @@ its length, where a plain mean converges as 1/n.
 
 from __future__ import annotations
 
+from itertools import islice
+
 import numpy as np
 
+from ..models.logmath import Values
 from .orbits import GROUP, Arrays, Orbits
 
 LONGEST_PERIOD = 1000
@@ -23,27 +26,26 @@ def measure(orbits: Orbits, generations: int, level: np.ndarray) -> Arrays:
     """
     size = orbits.size
     means, squares, cycles = np.zeros((2, 3, size)), np.zeros((3, size)), np.zeros((3, size))
-    total = np.zeros((3, 1))
+    weigher = _Weigher(generations)
     tangent = _Tangent(size)
     returns = _Returns(orbits, generations)
     states, lows, highs = [orbits.as_logs(orbits.state)], [], []
     middle = generations // 2
     for first, length in (0, middle), (middle, generations - middle):
         for done, block in orbits.blocks(length):
-            rows = first + done + np.arange(block.shape[1] - 1)
-            weights = _weights(rows, middle, generations)
-            total += weights.sum(axis=1, keepdims=True)
+            weights = weigher.take(first + done, block.shape[1] - 1)
             densities = orbits.as_densities(block)
             means += weights @ densities[:, 1:]
             squares += weights @ np.square(densities[1, 1:] - level)
             above = densities[1] > level
             cycles += weights @ (above[1:] > above[:-1]).astype(float)
             tangent.follow(orbits, block, weights)
-            returns.look(block, rows[0])
+            returns.look(block, first + done)
         low, high = orbits.forget()
         states.append(orbits.as_logs(orbits.state))
         lows.append(low)
         highs.append(high)
+    total = weigher.total
     means /= total
     return {
         "means": means,
@@ -58,13 +60,23 @@ def measure(orbits: Orbits, generations: int, level: np.ndarray) -> Arrays:
     }
 
 
-def _weights(rows: np.ndarray, middle: int, generations: int) -> np.ndarray:
-    starts, lengths = (
-        np.array([[0], [0], [middle]]),
-        np.array([[generations], [middle], [generations - middle]]),
-    )
-    t = (rows + 0.5 - starts) / lengths
-    return np.where((t > 0) & (t < 1), np.exp(-1 / (t * (1 - t))), 0.0)
+class _Weigher:
+    """Hands out the weights of the window and its halves in order, working them out a stretch at a time."""
+
+    def __init__(self, generations: int) -> None:
+        middle = generations // 2
+        self._starts = np.array([[0], [0], [middle]])
+        self._lengths = np.array([[generations], [middle], [generations - middle]])
+        self._first, self._ready = 0, np.empty((3, 0))
+        self.total = np.zeros((3, 1))
+
+    def take(self, first: int, count: int) -> np.ndarray:
+        if first + count > self._first + self._ready.shape[1]:
+            t = (np.arange(first, first + max(count, 2048)) + 0.5 - self._starts) / self._lengths
+            self._first, self._ready = first, np.where((t > 0) & (t < 1), np.exp(-1 / (t * (1 - t))), 0.0)
+        weights = self._ready[:, first - self._first : first - self._first + count]
+        self.total += weights.sum(axis=1, keepdims=True)
+        return weights
 
 
 class _Tangent:
@@ -75,21 +87,30 @@ class _Tangent:
         self.growth = np.zeros((3, size))
 
     def follow(self, orbits: Orbits, block: np.ndarray, weights: np.ndarray) -> None:
-        xx, xy, yx, yy = (np.broadcast_to(entry, block[0, 1:].shape) for entry in orbits.derivatives(block))
+        shape = block[0, 1:].shape
+        steps = zip(*(_spread(entry, shape) for entry in orbits.derivatives(block)), strict=True)
         u, v = self.u, self.v
-        firsts = np.arange(0, len(xx), GROUP)
-        lengths = np.empty((len(firsts), orbits.size))
-        for group, first in enumerate(firsts.tolist()):
-            for row in range(first, min(first + GROUP, len(xx))):
-                u, v = xx[row] * u + xy[row] * v, yx[row] * u + yy[row] * v
+        first, second = np.empty((2, orbits.size))
+        add, multiply = np.add, np.multiply
+        squares = np.empty((-(-shape[0] // GROUP), orbits.size))
+        for square in squares:
+            for xx, xy, yx, yy in islice(steps, GROUP):
+                multiply(xy, v, first)
+                multiply(yx, u, second)
+                add(multiply(xx, u, u), first, u)
+                add(multiply(yy, v, v), second, v)
             # The speck revives a disturbance that a flat stretch of the map has wiped out.
             v += 1e-150
-            length = lengths[group] = np.sqrt(u * u + v * v)
-            u /= length
-            v /= length
-        self.u, self.v = u, v
-        group_weights = np.add.reduceat(weights, firsts, axis=1) / np.diff(firsts, append=len(xx))
-        self.growth += group_weights @ np.log(lengths)
+            np.sqrt(add(multiply(u, u, first), multiply(v, v, second), square), first)
+            u /= first
+            v /= first
+        # Each group's growth takes the weight at its middle, which the smooth weights allow.
+        middles = np.minimum(np.arange(len(squares)) * GROUP + GROUP // 2, shape[0] - 1)
+        self.growth += (weights[:, middles - 1] + weights[:, middles]) / 4 @ np.log(squares)
+
+
+def _spread(entry: Values, shape: tuple[int, ...]) -> np.ndarray:
+    return entry if np.shape(entry) == shape else np.broadcast_to(entry, shape)
 
 
 class _Returns:

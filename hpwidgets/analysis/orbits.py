@@ -7,6 +7,7 @@ come near underflow or overflow are run again in logarithms.
 from __future__ import annotations
 
 from collections.abc import Callable, Iterator
+from contextlib import suppress
 from dataclasses import dataclass, field
 
 import numpy as np
@@ -17,10 +18,18 @@ from ..models.logmath import Matrix, Values
 Arrays = dict[str, np.ndarray]
 
 _SAFE = 1e100
-_BLOCK_SIZE = 16_384
+_BLOCK_SIZE = 65_536
 _LONGEST_BLOCK = 256
 # Blocks hold a multiple of this many generations, so that a watcher can work in groups of it.
-GROUP = 4
+GROUP = 8
+
+
+class _AllUnsafeError(Exception):
+    """Every orbit in plain floats will have to be run again, so there is no use in going on."""
+
+
+def _safe(low: np.ndarray, high: np.ndarray) -> Values:
+    return ((low > 1 / _SAFE) & (high < _SAFE)).all(axis=0)
 
 
 @dataclass
@@ -52,20 +61,24 @@ class Orbits:
         """
         rows = max(GROUP, min(_LONGEST_BLOCK, _BLOCK_SIZE // self.size) // GROUP * GROUP)
         buffer = np.empty((2, rows + 1, self.size))
-        advance = self.model.advance_logs if self.logs else self.model.advance
         # A NaN after a runaway must not wipe out its record. In plain floats it must, to force a second run.
         least, most = (np.fmin, np.fmax) if self.logs else (np.minimum, np.maximum)
         for done in range(0, generations, rows):
             block = buffer[:, : min(rows, generations - done) + 1]
             block[:, 0] = self.state
             hosts, parasitoids = block
-            h, p = self.state
-            for row in range(1, len(hosts)):
-                h, p = advance(h, p)
-                hosts[row], parasitoids[row] = h, p
+            if self.logs:
+                for row in range(1, len(hosts)):
+                    hosts[row], parasitoids[row] = self.model.advance_logs(
+                        hosts[row - 1], parasitoids[row - 1]
+                    )
+            else:
+                self.model.fill(hosts, parasitoids)
             self.state = block[:, -1].copy()
             least(self.low, least.reduce(block[:, 1:], axis=1), out=self.low)
             most(self.high, most.reduce(block[:, 1:], axis=1), out=self.high)
+            if not (self.logs or _safe(self.low, self.high).any()):
+                raise _AllUnsafeError
             yield done, block
             self.tick((len(hosts) - 1) * self.size)
 
@@ -83,7 +96,7 @@ class Orbits:
     def unsafe(self) -> np.ndarray:
         """The members that plain floats may have got wrong."""
         self.forget()
-        return ~((self._overall[0] > 1 / _SAFE) & (self._overall[1] < _SAFE)).all(axis=0)
+        return ~_safe(*self._overall)
 
     def as_logs(self, values: np.ndarray) -> np.ndarray:
         return values if self.logs else np.log(values)
@@ -123,7 +136,8 @@ def watch_orbits(
     in_logs = ~(np.abs(start) < np.log(_SAFE)).all(axis=0)
     if (members := np.flatnonzero(~in_logs)).size:
         orbits = Orbits(model.take(members), np.exp(start[:, members]), False, tick)
-        gather(orbits, members)
+        with suppress(_AllUnsafeError):
+            gather(orbits, members)
         in_logs[members] = orbits.unsafe()
     if (members := np.flatnonzero(in_logs)).size:
         gather(Orbits(model.take(members), start[:, members], True, tick), members)

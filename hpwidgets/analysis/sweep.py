@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+import pickle
 from collections.abc import Callable, Generator, Mapping
 from concurrent.futures import Executor, as_completed
 from contextlib import closing
@@ -94,6 +95,10 @@ def sweep(
     shape = tuple(len(column) for column in axes.values())
     size = math.prod(shape)
     check_work(size, transient + generations)
+    if executor is not None and not isinstance(executor, Executor):
+        raise TypeError(
+            "executor must be a concurrent.futures executor. For Dask, pass client.get_executor()."
+        )
 
     def part(first: int) -> tuple[Any, ...]:
         places = np.unravel_index(np.arange(first, min(first + CHUNK, size)), shape)
@@ -133,7 +138,9 @@ def _run_parts(
         for first in firsts:
             yield first, classify_patiently(*part(first), tick=tick)  # type: ignore[misc]
         return
-    futures = {executor.submit(classify_patiently, *part(first)): first for first in firsts}
+    import cloudpickle  # Unlike pickle, it can send a model that was written in a notebook.
+
+    futures = {executor.submit(_run_pickled, cloudpickle.dumps(part(first))): first for first in firsts}
     try:
         for future in as_completed(futures):
             fate = future.result()
@@ -142,6 +149,10 @@ def _run_parts(
     finally:
         for future in futures:
             future.cancel()
+
+
+def _run_pickled(part: bytes) -> Arrays:
+    return classify_patiently(*pickle.loads(part))
 
 
 @quietly

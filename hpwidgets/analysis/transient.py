@@ -16,6 +16,8 @@ _SHORTEST_LOOK = 64
 # The normal form is trusted only this close to the unit circle, and for swings this small in ln H and ln P.
 _NEAR_ONSET = 0.015
 _SMALL_SWING = 0.5
+# Within this distance, times 1 - |λ|, the linear part of the map outweighs the rest.
+_CAPTURE = 0.005
 
 
 def run_transient(model: Model, start: np.ndarray, generations: int, tick: Callable[[int], None]) -> Arrays:
@@ -55,7 +57,7 @@ def _skip_slow_spirals(model: Model, result: Arrays, elapsed: int) -> None:
     That end is the equilibrium or the small cycle around it. The cycle is then run and measured like any
     other orbit, so a poor prediction shows as drift, and the answer is "undecided".
     """
-    points = nearest_points(model, *result["state"])
+    points = nearest_points(model, result["state"][0], result["state"][1], within=3 * _SMALL_SWING)
     lam = eigenvalues(points.trace, points.determinant)[0]
     slow = (np.abs(points.radius - 1) < _NEAR_ONSET) & (np.abs(points.radius - 1) > NEUTRAL)
     points = points.where(slow & (resonance(lam, 0.03) == 0))
@@ -91,10 +93,10 @@ def _skip_slow_spirals(model: Model, result: Arrays, elapsed: int) -> None:
 
 def captured(model: Model, state: np.ndarray) -> FixedPoints:
     """The stable equilibria whose orbits are so close that the linear pull must win."""
-    points = nearest_points(model, *state)
+    points = nearest_points(model, state[0], state[1], within=2 * _CAPTURE)
     x, y = state[:, points.member]
     distance = np.hypot(x - points.x, y - points.y)
     chosen = model.take(points.member)
     smooth = chosen.piece_at(points.x - 10 * distance) == chosen.piece_at(points.x + 10 * distance)
     pull = 1 - points.radius
-    return points.where((pull > NEUTRAL) & smooth & (distance < np.maximum(0.005 * pull, 1e-9)))
+    return points.where((pull > NEUTRAL) & smooth & (distance < np.maximum(_CAPTURE * pull, 1e-9)))

@@ -109,6 +109,11 @@ class Model:
         x, y = self.advance_logs(np.log(h), np.log(p))
         return np.exp(x), np.exp(y)
 
+    def fill(self, hosts: np.ndarray, parasitoids: np.ndarray) -> None:
+        """Write each row of two ``[generation, member]`` arrays, from the second on, by :meth:`advance`."""
+        for row in range(1, len(hosts)):
+            hosts[row], parasitoids[row] = self.advance(hosts[row - 1], parasitoids[row - 1])
+
     def elasticities(self, x: Values, y: Values) -> Matrix:
         """The derivative of :meth:`advance_logs`; by default from fourth-order central differences."""
 

@@ -100,6 +100,35 @@ class Extended(Model):
             next_h = eggs * (1 - (u + self.eH) / self.K)
         return next_h, self.eP - self.v * h * np.expm1(log_f)
 
+    def fill(self, hosts: np.ndarray, parasitoids: np.ndarray) -> None:
+        if self.crowding != "poisson" or self._any_unlimited:
+            return super().fill(hosts, parasitoids)
+        # The same sums as in advance, in place. NumPy takes an array faster than a Python float.
+        constants = -self.a * self.f, -self.r / self.K, -self.eH / self.K, -self.K, -self.v, self.eP
+        search, laying, arrivals, capacity, brood, immigrants = (np.asarray(value) for value in constants)
+        log_f, work = np.empty((2, hosts.shape[1]))
+        add, multiply, exp, expm1 = np.add, np.multiply, np.exp, np.expm1
+        h, p = hosts[0], parasitoids[0]
+        for next_h, next_p in zip(hosts[1:], parasitoids[1:], strict=True):
+            multiply(p, search, log_f)
+            multiply(multiply(exp(log_f, work), h, work), laying, work)
+            multiply(expm1(add(work, arrivals, work), work), capacity, next_h)
+            multiply(multiply(expm1(log_f, work), h, work), brood, work)
+            h, p = next_h, add(work, immigrants, next_p)
+        return None
+
+    def slopes(self, h: Values, p: Values, next_h: Values, next_p: Values) -> Matrix:
+        search = self.a * self.f
+        escape = np.exp(p * -search)
+        if self.crowding == "poisson":
+            by_u = self.r - next_h * (self.r / self.K)
+        elif self.crowding == "ceiling":
+            by_u = self.r * (next_h < self.K)
+        else:
+            by_u = self.r - (2 * self.r * h * escape + (self.r + 1) * self.eH) / self.K
+        by_h, lost = by_u * escape, h * -search
+        return by_h, by_h * lost, (next_p - self.eP) / h, escape * lost * -self.v
+
     def elasticities(self, x: Values, y: Values) -> Matrix:
         log_r, log_k, log_af, log_v, log_eh, log_ep = self._logs
         log_z = log_af + y

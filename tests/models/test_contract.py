@@ -91,6 +91,9 @@ def test_a_batch_equals_its_members(cls):
     expected = np.array([member.step(*state) for member, *state in zip(members, h, p, strict=True)]).T
     assert np.array(batch.step(h, p)) == pytest.approx(expected, rel=1e-12)
     assert hook(batch.advance, h, p) == pytest.approx(expected, rel=1e-12)
+    block = np.stack([[h, h, h], [p, p, p]])
+    hook(batch.fill, *block)
+    assert block[:, 2] == pytest.approx(np.array(batch.step(*expected)), rel=1e-12)
 
 
 @every_example
