@@ -59,7 +59,7 @@ def _add_course(
             current = index
         lessons.append(
             {
-                "number": index + 1,
+                "number": index + 1 if lesson.path.name[0].isdigit() else None,
                 "title": lesson.title,
                 "blurb": lesson.blurb,
                 "group": lesson.group,

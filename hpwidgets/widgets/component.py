@@ -13,7 +13,7 @@ import ipywidgets as w
 
 _STATIC = Path(__file__).with_name("static")
 # These are joined into one module, since the page gets it as text and could import no neighbour.
-_SCRIPTS = "figure", "sharing", "bridge"
+_SCRIPTS = "access", "figure", "sharing", "bridge"
 _Widget = TypeVar("_Widget", bound=w.Widget)
 
 # JupyterLab may run widget callbacks on one thread and cells on another.

@@ -40,6 +40,11 @@ def number_from_log(logarithm: float) -> str:
     return power_of_ten(round(decades)) if abs(decades) < 1e7 else f"10^({number(decades, 2)})"
 
 
+def with_powers(sentence: str) -> str:
+    """A sentence with 1e-06 and its like written as powers of ten."""
+    return re.sub(r"\b\d(?:\.\d+)?e[-+]\d\d+\b", lambda found: number(float(found[0]), 7), sentence)
+
+
 def model_in_words(model: Model) -> str:
     values = ", ".join(
         f"{model.parameters[name].symbol} = {number(value, 6) if isinstance(value, float) else value}"

@@ -19,7 +19,7 @@ from ..models import Model
 from . import background
 from .component import Component, answer, drawing, make
 from .state import State, as_state
-from .text import error_html
+from .text import error_html, with_powers
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -79,6 +79,7 @@ class View(Component):
         self._drawn: object = _NOTHING
         self._heading, self._caption = make(w.HTML, "hp-heading"), make(w.HTML, "hp-caption")
         figures = [plot.figure for plot in self.plots]
+        classes += " hp-heavy" * isinstance(self, HeavyView)
         super().__init__(f"hp-view {classes}", [self._heading, *above, *figures, *below, self._caption])
         self.state.observe(self._on_change)
         self.refresh()
@@ -242,7 +243,7 @@ class View(Component):
         self._caption.value = error_html(self.error) + self._caption_html()
 
     def _caption_html(self) -> str:
-        return f'<p class="hp-summary">{escape(self.summary)}</p>'
+        return f'<p class="hp-summary">{escape(with_powers(self.summary))}</p>'
 
     def _on_page_event(self, message: dict[str, Any]) -> None:
         if message["event"] == "csv":

@@ -41,7 +41,7 @@ def test_zoom_back_reset_and_click(open_notebook):
     tab = open_notebook(dashboard("hp.Extended(r=10)", "hp.OrbitDiagram(state, 'a', 0.1, 0.4)"))
     page = tab.page
     summary, value = page.locator("p.hp-summary"), page.get_by_label("Value of a")
-    low = page.get_by_label("from", exact=True)
+    low = page.get_by_label("Vary from", exact=True)
     expect(summary).to_contain_text("1,100 values of a from 0.1 to 0.4")
     opening = screen(tab)
 

@@ -1,43 +1,7 @@
-// Runs once inside each component. It adds what the standard widgets lack: accessible names,
+// Runs once inside each component. It adds what the standard widgets lack: the names of access.js,
 // clicks and dragged boxes with their place in a plot, the buttons of sharing.js, and
 // word to Python that the component is on the page.
 const COMPONENT = ".hp-component";
-
-function setAttributes(node, attributes) {
-  for (const [name, value] of Object.entries(attributes)) {
-    if (node && node.getAttribute(name) !== value) node.setAttribute(name, value);
-  }
-}
-
-const textOf = (node, selector) => node.querySelector(selector)?.textContent.trim() ?? "";
-
-function describe(root) {
-  for (const slider of root.querySelectorAll(".hp-slider")) {
-    setAttributes(slider.querySelector(".noUi-handle"), { "aria-label": textOf(slider, ".widget-label") });
-  }
-  for (const group of root.querySelectorAll(".hp-choices")) {
-    setAttributes(group, { role: "radiogroup", "aria-label": textOf(group, ".widget-label") });
-  }
-  for (const plot of root.querySelectorAll(":scope > .hp-plot")) {
-    setAttributes(plot, { role: "img", "aria-label": `${textOf(root, ".hp-title")}: a plot, summarised below` });
-  }
-  for (const maths of root.querySelectorAll(":scope > .hp-maths")) setAttributes(maths, { tabindex: "0" });
-  for (const live of [root, ...root.querySelectorAll(".hp-live")]) {
-    if (live.matches(".hp-live")) setAttributes(live, { "aria-live": "polite" });
-  }
-}
-
-// A logarithmic slider's own value is an exponent, so screen readers are given the number beside it.
-function announceValue(event) {
-  const slider = event.target.closest(".hp-slider");
-  const announce = () => {
-    const value = slider.nextElementSibling?.querySelector("input")?.value;
-    if (value) setAttributes(slider.querySelector(".noUi-handle"), { "aria-valuetext": value });
-  };
-  if (!slider) return;
-  announce();
-  setTimeout(announce, 250);
-}
 
 function placeOfClick(root, event) {
   const plot = event.target.closest(".hp-clickable");
@@ -158,16 +122,8 @@ function connect(root, el, model, signal) {
     { signal, capture: true },
   );
   if (root.matches(".hp-controls, .hp-view")) {
-    for (const type of ["focusin", "keyup"]) root.addEventListener(type, announceValue, { signal });
     const grab = (event) => event.target.closest(".hp-slider") && model.send({ component, event: "grab" });
     for (const type of ["pointerdown", "focusin"]) root.addEventListener(type, grab, { signal, capture: true });
-  }
-  // Parts arrive one by one, and are replaced when the model changes. Plots' insides are not watched.
-  if (!root.matches(".hp-explorer")) {
-    const observer = new MutationObserver(() => describe(root));
-    observer.observe(root, { childList: true, subtree: !root.matches(".hp-view") });
-    signal.addEventListener("abort", () => observer.disconnect());
-    describe(root);
   }
   if (root.matches(".hp-lattice")) {
     acknowledgeFrames(root, (frame) => model.send({ component, event: "painted", frame }), signal);
@@ -175,6 +131,7 @@ function connect(root, el, model, signal) {
   const ask = (question) => askPython(model, { component, ...question });
   if (root.matches(".hp-view:not(.hp-verdict)")) addDownloads(root, el, ask);
   if (root.matches(".hp-share")) addShareTools(root, el, ask, signal);
+  makeAccessible(root, signal);
   model.send({ component, event: "rendered" });
 }
 

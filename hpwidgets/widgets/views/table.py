@@ -72,4 +72,5 @@ class ResultTable(HeavyView):
             self.summary = "Computing…"
             return
         self._rows.value = table_html(self.result, self.title)
-        self.summary, self.table = f"{len(self.result)} rows, computed just now.", columns_of(self.result)
+        # A table is its own summary.
+        self.summary, self.table = "" if self.result else "There are no rows.", columns_of(self.result)

@@ -9,6 +9,7 @@ from ...analysis.verdict import verdict
 from ...models import Model
 from ..background import Stage
 from ..state import State
+from ..text import with_powers
 from ..view import HeavyView
 
 _SIGNS = {"stable": "●", "neutral": "◎", "unstable": "○", "none": "–"}
@@ -56,6 +57,6 @@ class Verdict(HeavyView):
         return (
             f'<div class="hp-summary hp-{self._stability}">'
             f'<span aria-hidden="true">{_SIGNS[self._stability]}</span>'
-            f'<p class="hp-sentence">{escape(self._sentence)}</p> '
-            f'<p class="hp-fate">{escape(self._fate)}</p></div>'
+            f'<p class="hp-sentence">{escape(with_powers(self._sentence))}</p> '
+            f'<p class="hp-fate">{escape(with_powers(self._fate))}</p></div>'
         )
