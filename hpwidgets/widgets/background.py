@@ -11,7 +11,8 @@ import time
 from collections.abc import Callable, Sequence
 from typing import Any
 
-from .component import drawing
+from . import updates
+from .updates import running_loop as running_loop
 
 # A stage takes a function to call with the share done, and returns something to draw.
 Stage = Callable[[Callable[[float], None]], Any]
@@ -33,13 +34,6 @@ def give_way() -> None:
     """Pause the worker briefly: it would otherwise compete with a redraw for the interpreter lock."""
     global _paused_until
     _paused_until = time.monotonic() + _PAUSE_SECONDS
-
-
-def running_loop() -> asyncio.AbstractEventLoop | None:
-    try:
-        return asyncio.get_running_loop()
-    except RuntimeError:
-        return None
 
 
 class Job:
@@ -71,6 +65,21 @@ class Job:
             self._on_error(error)
         else:
             self._on_result(result, True)
+
+    def sketch(self, seconds: float) -> Any:
+        """Run the first of several stages in this thread. Gives its result, or None if it is too slow."""
+        deadline = time.monotonic() + seconds
+
+        def report(share: float) -> None:
+            if time.monotonic() > deadline:
+                raise _Cancelled
+
+        try:
+            result = self._stages[0](report)
+        except _Cancelled:
+            return None
+        self._done = 1
+        return result
 
     def start(self, loop: asyncio.AbstractEventLoop) -> None:
         global _worker
@@ -116,7 +125,9 @@ class Job:
 
     def _post(self, callback: Callable[..., None], *arguments: Any) -> None:
         def deliver() -> None:
-            with drawing:
+            # A change that has been put off may yet cancel this job.
+            updates.catch_up()
+            with updates.together():
                 if not self._cancelled:
                     callback(*arguments)
 

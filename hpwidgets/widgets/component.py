@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import itertools
-import threading
 from collections.abc import Callable, Iterable, Iterator
 from pathlib import Path
 from typing import Any, TypeVar
@@ -11,13 +10,13 @@ from typing import Any, TypeVar
 import anywidget
 import ipywidgets as w
 
+from . import updates
+from .updates import drawing as drawing
+
 _STATIC = Path(__file__).with_name("static")
 # These are joined into one module, since the page gets it as text and could import no neighbour.
-_SCRIPTS = "access", "figure", "sharing", "bridge"
+_SCRIPTS = "access", "figure", "sharing", "updates", "bridge"
 _Widget = TypeVar("_Widget", bound=w.Widget)
-
-# JupyterLab may run widget callbacks on one thread and cells on another.
-drawing = threading.RLock()
 
 _numbers = itertools.count()
 _open: dict[int, Component] = {}
@@ -35,8 +34,14 @@ class Bridge(anywidget.AnyWidget):
         self.on_msg(self._deliver)
 
     def _deliver(self, _: object, message: Any, buffers: object) -> None:
+        if message.get("event") == "listening":
+            updates.listen(self)
+        if "watched" in message:
+            updates.watch(message["watched"])
+        # The page says "shown" for just this, and any other event should find the views up to date.
+        updates.catch_up()
         if component := _open.get(message.get("component")):
-            with drawing:
+            with updates.together():
                 component._on_page_event(message)
 
 
@@ -61,7 +66,7 @@ def make(kind: type[_Widget], classes: str = "", **options: Any) -> _Widget:
     """An inner widget, laid out by its CSS ``classes`` so that it needs no layout or style of its own."""
     if style := kind.class_traits().get("style"):
         options["style"] = shared(style.klass)
-    return kind(layout=shared(w.Layout), _dom_classes=classes.split(), **options)
+    return updates.gathered(kind(layout=shared(w.Layout), _dom_classes=classes.split(), **options))
 
 
 def box(classes: str, children: Iterable[w.Widget] = ()) -> w.Box:
@@ -97,6 +102,7 @@ class Component(w.VBox):
             [*children, shared(Bridge)],
             _dom_classes=["hp-component", f"hp-id-{self._number}", *classes.split()],
         )
+        updates.gathered(self)
 
     def _arrange(self, *children: w.Widget) -> None:
         self.children = (*children, shared(Bridge))

@@ -15,6 +15,7 @@ from .component import Component, box, make
 from .fields import button
 from .state import State, as_state
 from .text import error_html, model_in_words, number, parse_number, prose
+from .updates import soon
 
 _TOLERANCE = Parameter(0.01, "relative error allowed", name="tolerance")
 _NO_ANSWER = "This question has no answer for the current parameters. Change them, or press Reset."
@@ -108,7 +109,7 @@ class ExerciseTable(Component):
             blank.input.observe(self._clear_marks, "value")
             blank.input.on_msg(self._check)  # A text box's only message is that Enter was pressed.
         if self.state:
-            self.state.observe(self._restate, "model")
+            self.state.observe(self._on_change, "model")
 
     def check(self) -> bool:
         """Mark what has been entered against the current model, and say whether all of it is right."""
@@ -183,7 +184,10 @@ class ExerciseTable(Component):
         for blank in self._blanks:
             blank.mark.value = ""
 
-    def _restate(self, _: object = None) -> None:
+    def _on_change(self, _: object) -> None:
+        soon(self._restate)
+
+    def _restate(self) -> None:
         self._clear_marks()
         try:
             question = prose(self._now(self._question))
@@ -196,7 +200,7 @@ class ExerciseTable(Component):
 
     def _release(self) -> None:
         if self.state:
-            self.state.unobserve(self._restate, "model")
+            self.state.unobserve(self._on_change, "model")
 
 
 class Exercise(ExerciseTable):

@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 from collections import deque
 from collections.abc import Callable
+from contextlib import nullcontext
 from html import escape
 from typing import Any
 
@@ -14,6 +15,7 @@ from ..models import Parameter
 from .component import make
 from .spans import round_step
 from .text import parse_number
+from .updates import by_hand, together
 
 OnValue = Callable[[Any], None]
 OnError = Callable[[Exception | None], None]
@@ -36,6 +38,8 @@ class Field:
         self._put(options=options, value=value)
 
     def _put(self, **traits: Any) -> None:
+        if all(getattr(self.widget, name) == value for name, value in traits.items()):
+            return
         self._showing = True
         try:
             with self.widget.hold_sync():
@@ -46,7 +50,8 @@ class Field:
 
     def _on_change(self, change: Any) -> None:
         if not self._showing:
-            self._entered(change["new"])
+            with together():
+                self._entered(change["new"])
 
     def _entered(self, value: Any) -> None:
         self._on_value(value)
@@ -62,7 +67,7 @@ def menu(label: str, options: Any, on_value: OnValue, classes: str = "") -> Fiel
 
 def button(label: str, action: Callable[[], None], classes: str = "") -> w.Button:
     widget = make(w.Button, f"hp-button {classes}", description=label)
-    widget.on_click(lambda _: action())
+    widget.on_click(together()(lambda _: action()))
     return widget
 
 
@@ -132,7 +137,8 @@ class Slider(Field):
         self._placed.clear()
         self._sliding = True
         try:
-            self._on_value(tidy(self._parameter, value, 3 if self._parameter.log else 10))
+            with by_hand() if from_page else nullcontext():
+                self._on_value(tidy(self._parameter, value, 3 if self._parameter.log else 10))
         finally:
             self._sliding = False
 

@@ -13,9 +13,12 @@ import numpy as np
 from .component import make, shared
 from .spans import Span
 from .styles import Style, legend_entry
+from .updates import gathered
 
 # The style sheet's square plots count on these.
 _MARGINS = {"top": 10, "right": 18, "bottom": 40, "left": 66}
+# The page writes ordinary numbers by itself, which spares it a redraw of the axis for new labels.
+_PLAIN_FORMAT = ",.10~g"
 
 
 class Layer(NamedTuple):
@@ -48,9 +51,13 @@ class Plot:
     ) -> None:
         self._scales = {name: bq.LinearScale(min=0, max=1, allow_padding=False) for name in "xy"}
         self._axes = {
-            "x": bq.Axis(scale=self._scales["x"], label_offset="34px"),
-            "y": bq.Axis(scale=self._scales["y"], side="left", label_offset="54px"),
+            "x": bq.Axis(scale=self._scales["x"], tick_format=_PLAIN_FORMAT, label_offset="34px"),
+            "y": bq.Axis(
+                scale=self._scales["y"], tick_format=_PLAIN_FORMAT, side="left", label_offset="54px"
+            ),
         }
+        for part in *self._scales.values(), *self._axes.values():
+            gathered(part)
         self._marks: dict[tuple[Style, int], bq.Mark] = {}
         self._picture: bq.Image | None = None
         self._on_drag = on_drag
@@ -88,7 +95,7 @@ class Plot:
             if key in self._marks:
                 _update(self._marks[key], data)
             else:
-                self._marks[key] = self._new_mark(layer, data)
+                self._marks[key] = gathered(self._new_mark(layer, data))
         self._set_picture(picture)
         backdrop = [self._picture] if self._picture else []
         if len(backdrop) + len(self._marks) != len(self.figure.marks):
@@ -109,14 +116,16 @@ class Plot:
             old.close()
         else:
             scales = {"x": self.figure.scale_x, "y": self.figure.scale_y}
-            self._picture = bq.Image(image=image, scales=scales, pixelated=False)
+            self._picture = gathered(bq.Image(image=image, scales=scales, pixelated=False))
 
     def _set_span(self, name: str, span: Span) -> None:
         if self.spans.get(name) == span:
             return
         self.spans[name] = span
         # Labels go first: new ticks or limits start a d3 transition, which would put old labels back.
-        self._axes[name].tick_labels = {_as_javascript(position): text for position, text in span.ticks}
+        self._axes[name].tick_labels = {
+            _as_javascript(at): text for at, text in span.ticks if not _is_plain(at, text)
+        }
         ticks = np.array([position for position, _ in span.ticks], dtype=float)
         _update(self._axes[name], {"label": span.label, "tick_values": ticks})
         _update(self._scales[name], {"min": span.low, "max": span.high})
@@ -185,6 +194,10 @@ def _update(widget: Any, values: dict[str, Any]) -> None:
             elif old == new:
                 continue
             setattr(widget, name, new)
+
+
+def _is_plain(position: float, text: str) -> bool:
+    return position >= 0 and "e" not in text and text == f"{position:,.10g}"
 
 
 def _as_javascript(value: float) -> str:

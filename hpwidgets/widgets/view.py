@@ -16,7 +16,7 @@ import numpy as np
 from ..analysis.results import frame
 from ..io.export import csv_pieces
 from ..models import Model
-from . import background
+from . import background, updates
 from .component import Component, answer, drawing, make
 from .state import State, as_state
 from .text import error_html, with_powers
@@ -27,6 +27,8 @@ if TYPE_CHECKING:
     from .plot import Plot
 
 _NOTHING = object()
+# The longest that a moving slider waits for a coarse picture.
+_SKETCH_SECONDS = 0.08
 _starts_active = ContextVar("starts_active", default=True)
 
 
@@ -62,6 +64,7 @@ class View(Component):
     table: Mapping[str, Any] = {}
     # What was wrong with the user's last entry. It stays on show until something else changes.
     _complaint: Exception | None = None
+    _leading = False
 
     def __init__(
         self,
@@ -210,7 +213,17 @@ class View(Component):
 
     def _on_change(self, _: object) -> None:
         background.give_way()
-        self.refresh()
+        updates.volunteer(self._number, self._lead)
+        updates.soon(self.refresh)
+
+    def _lead(self) -> bool:
+        """Follow a slider ahead of the other views, and tell whether that changed anything."""
+        before, self._leading = self._drawn, True
+        try:
+            self.refresh()
+        finally:
+            self._leading = False
+        return self._drawn is not before
 
     def _catch_up(self) -> None:
         self._follow_model()
@@ -235,6 +248,9 @@ class View(Component):
         self._write()
 
     def _write(self) -> None:
+        if self._leading and not self.error:
+            updates.later(self._write)  # New words would have the page laid out again before it paints.
+            return
         if self.title:
             legend = "".join(plot.legend for plot in self.plots)
             self._heading.value = (
@@ -293,6 +309,7 @@ class HeavyView(View):
     _failure: Exception | None = None
     _progress = 0.0
     _rendered = False
+    _sketches_in_time = True
 
     def work_inputs(self) -> object:
         """The part of :meth:`inputs` that the stages depend on."""
@@ -330,7 +347,12 @@ class HeavyView(View):
         if loop and not self._rendered:
             return
         try:
-            self._job = background.Job(self.stages(), self._receive, self._advance, self._fail, self.rank)
+            stages = self.stages()
+            self._job = background.Job(stages, self._receive, self._advance, self._fail, self.rank)
+            # The page holds the next move back meanwhile, so the picture follows a drag and is never dimmed.
+            if loop and self._leading and self._sketches_in_time and len(stages) > 1:
+                self.result = self._job.sketch(_SKETCH_SECONDS)
+                self._sketches_in_time = self.result is not None
         except Exception as error:
             self._fail(error)
             return
@@ -353,6 +375,7 @@ class HeavyView(View):
 
     def _receive(self, result: Any, finished: bool) -> None:
         self.result, self.busy = result, not finished
+        self._sketches_in_time |= finished
         self._attempt(self.draw)
 
     def _advance(self, share: float) -> None:

@@ -122,7 +122,7 @@ function connect(root, el, model, signal) {
     { signal, capture: true },
   );
   if (root.matches(".hp-controls, .hp-view")) {
-    const grab = (event) => event.target.closest(".hp-slider") && model.send({ component, event: "grab" });
+    const grab = (event) => event.target.closest(".hp-slider") && model.send({ component, event: "grab", watched: viewsInSight() });
     for (const type of ["pointerdown", "focusin"]) root.addEventListener(type, grab, { signal, capture: true });
   }
   if (root.matches(".hp-lattice")) {
@@ -136,6 +136,7 @@ function connect(root, el, model, signal) {
 }
 
 export default {
+  initialize: ({ model }) => receiveUpdates(model),
   render({ model, el }) {
     const life = new AbortController();
     // The element is rendered before it is put in its component.

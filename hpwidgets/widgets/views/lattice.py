@@ -32,6 +32,8 @@ _WARM_UP = Parameter(400, "generations run beforehand", name="warm_up", high=10_
 _DECLARED = _SIZE, MU_HOSTS, MU_PARASITOIDS, EDGES, _SPECIES, _WARM_UP
 _WATCHED = Style("#2fe0a0", size=2, depth=-2)
 _NO_PRESET = "Choose…"
+# A long warm-up is first shown at this generation, which is soon enough to follow a slider.
+_GLIMPSE = 60
 
 
 class LatticeView(HeavyView):
@@ -238,7 +240,8 @@ class LatticeView(HeavyView):
         if self._kept and self._kept[0] == self._origin:
             return [partial(replayed, tuple(self._kept[1].past), self._rules)]
         self._kept = None
-        return [partial(grown, self._first_grids(), self._rules, self.warm_up)]
+        lengths = [_GLIMPSE] * (self.warm_up > 2 * _GLIMPSE) + [self.warm_up]
+        return [partial(grown, self._first_grids(), self._rules, length) for length in lengths]
 
     def draw(self) -> None:
         self._show_settings()
@@ -275,6 +278,8 @@ class LatticeView(HeavyView):
             f"Generation {now.generation:,}. The mean of all patches is {_in_words(means[:, -1])}. "
             f"The patch in row {row}, column {column} has {_in_words(local[:, -1])}."
         )
+        if self.busy:
+            self.summary += f" Running on to generation {self.warm_up:,}…"
         if self.result.ending:
             self.summary, self.playing = self.result.ending.message, False
         self.table = {"generation": generations} | {

@@ -27,6 +27,7 @@ class _Detail(NamedTuple):
 
 _SKETCH, _DRAFT = _Detail((28, 20), 120, 120, 0), _Detail((56, 36), 300, 300, 1)
 _FINAL = _Detail((176, 128), 300, 400, 3)
+SKETCH_CELLS = _SKETCH.shape[0] * _SKETCH.shape[1]
 # The fine map is made in strips, so that other views get their turn in between.
 _STRIPS = 11
 

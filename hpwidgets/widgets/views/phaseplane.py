@@ -19,6 +19,7 @@ from ..spans import Span, density_span, finite_range
 from ..state import State, as_state
 from ..styles import BLUE, GREEN, GREY, ORANGE, PURPLE, STABLE_POINT, UNSTABLE_POINT, Style
 from ..text import number, number_from_log
+from ..updates import together
 from ..view import View
 from .common import density_label, shown_logs
 
@@ -153,6 +154,7 @@ class PhasePlane(View):
     def _set_start(self, name: str, value: float) -> None:
         self.state.set(**{name: value})
 
+    @together()
     def _drag(self, x: float, y: float, released: bool) -> None:
         spans = self.plots[0].spans
         h0, p0 = (

@@ -32,7 +32,7 @@ from .common import (
     picked,
     shares_in_words,
 )
-from .mapcells import Cells, map_stages
+from .mapcells import SKETCH_CELLS, Cells, map_stages
 from .mapcolours import COLOURINGS, paint
 
 Range = tuple[float, float]
@@ -206,11 +206,15 @@ class RegimeMap(HeavyView):
 
     def _paint(self, cells: Cells, across: Span, up: Span) -> None:
         kinds = cells.fields["kind"]
-        columns, rows = raster.nearest(across, cells.x, _PIXELS[0]), raster.nearest(up, cells.y, _PIXELS[1])
+        # A sketch has to keep up with a slider, and its few cells need few pixels.
+        shrink = 2 if kinds.size <= SKETCH_CELLS and self.busy else 1
+        width, height = (pixels // shrink for pixels in _PIXELS)
+        columns, rows = raster.nearest(across, cells.x, width), raster.nearest(up, cells.y, height)
         # A run that repeats after 35 generations in 3 turns belongs beside its neighbours of period 11.7.
         field = cells.fields.get("cycle_length" if self.colour == "period" else self.colour)
         self._painting = paint(self.colour, kinds, field, columns, rows)
-        self._names = _region_names(kinds[np.ix_(columns[4::8], rows[4::8])], across, up)
+        spots = slice(4 // shrink, None, 8 // shrink)
+        self._names = _region_names(kinds[np.ix_(columns[spots], rows[spots])], across, up)
         self._shares = shares_in_words(Counter(kinds.ravel().tolist()))
         x, y = np.meshgrid(cells.x, cells.y, indexing="ij")
         self.table = {name: grid.ravel() for name, grid in {self.x: x, self.y: y, **cells.fields}.items()}

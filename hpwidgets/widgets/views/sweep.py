@@ -31,7 +31,8 @@ from .common import (
 )
 
 # Values, generations discarded, generations measured, and further tries where the fate is undecided.
-_STAGES = (60, 200, 200, 0), (240, 1000, 1000, 2)
+_SKETCH = 60, 100, 100, 0
+_STAGES = _SKETCH, (60, 200, 200, 0), (240, 1000, 1000, 2)
 _SHADES = {
     shade: Style(colour, "area", opacity=0.1, depth=9)
     for shade, colour in (("stable", GREEN), ("oscillation", PURPLE), ("other", GREY))
@@ -82,13 +83,13 @@ class SweepView(AlongView):
         stretches: list[Phase] = []
 
         def stage(count: int, transient: int, generations: int, retries: int, progress: Any) -> _Outcome:
-            if not stretches:
+            if not stretches and (count, transient, generations, retries) != _SKETCH:
                 stretches.extend(phases(model, name, low, high, progress=lambda share: progress(0.0)))
             values = spaced(model.parameter(name), low, high, count)
             fates = sweep(
                 model, {name: values}, *start, transient, generations, retries=retries, progress=progress
             )
-            return _Outcome(fates, equilibrium_curve(model, name, values), stretches)
+            return _Outcome(fates, equilibrium_curve(model, name, values), list(stretches))
 
         return [partial(stage, *sizes) for sizes in _STAGES]
 
@@ -153,13 +154,15 @@ def _shade(phase: Phase) -> str:
 
 
 def _phase_names(stretches: list[Phase], across: Span, up: Span) -> Layer:
-    ends = across.at([(phase.low, phase.high) for phase in stretches])
+    ends = across.at([(phase.low, phase.high) for phase in stretches]).reshape(-1, 2)
     roomy = np.ptp(ends, axis=1) > 0.04 * (across.high - across.low)
     heights = np.where(roomy, up.along(0.95), np.nan)
     return Layer(NOTE, ends.mean(axis=1), heights, text=[phase.label for phase in stretches])
 
 
 def _describe(symbol: str, stretches: list[Phase], kinds: np.ndarray, cut: bool) -> str:
+    if not stretches:
+        return f"A first sketch, at {len(kinds)} values of {symbol}. Refining…"
     parts = [
         f"{phase.label} ({phase.meaning.rstrip('.')}) from {number(phase.low, 4)} to {number(phase.high, 4)}"
         for phase in stretches

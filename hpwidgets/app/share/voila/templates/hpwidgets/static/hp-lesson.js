@@ -50,6 +50,56 @@ window.hpLesson = (() => {
     if (!isStopped()) page.dataset.state = state;
   }
 
+  // Voila would draw all outputs and mathematics at once. Those below the first dashboard are hidden from it
+  // as they arrive, and drawn here once that dashboard has its first plot.
+  const OUTPUT = "application/vnd.voila.cell-output+json";
+  const heldBack = [];
+  let firstDashboard = null;
+
+  function holdBack() {
+    const parts = [...page.querySelectorAll(`script[type="${OUTPUT}"], .jp-MarkdownOutput`)];
+    const dashboard = parts.findIndex((part) => part.type && /"text\/plain": "Explorer\(/.test(part.text));
+    if (dashboard < 0) return;
+    firstDashboard = parts[dashboard].parentElement;
+    for (const part of parts.slice(dashboard + 1)) {
+      if (part.type) part.type = "application/json";
+      else part.classList.remove("jp-MarkdownOutput");
+      heldBack.push(part);
+    }
+  }
+
+  async function drawHeldBack(rendermime) {
+    const patience = performance.now() + 1500;
+    await until(() => !firstDashboard || firstDashboard.querySelector(".svg-figure path[d]") || performance.now() > patience);
+    for (const part of heldBack) {
+      // One at a time, so that the dashboard answers meanwhile.
+      await new Promise((resolve) => setTimeout(resolve));
+      if (part.type) drawOutput(rendermime, part);
+      else {
+        part.classList.add("jp-MarkdownOutput");
+        rendermime.latexTypesetter?.typeset(part);
+      }
+    }
+  }
+
+  function drawOutput(rendermime, script) {
+    const [output, place] = [JSON.parse(script.text), script.parentElement];
+    const type = rendermime.preferredMimeType(output.data, "any");
+    if (!type) return;
+    const renderer = rendermime.createRenderer(type);
+    renderer.renderModel(output).catch((error) => {
+      renderer.node.append(Object.assign(document.createElement("p"), { className: "hp-error", textContent: error.message }));
+    });
+    renderer.addClass("jp-OutputArea-output");
+    script.remove();
+    renderer.constructor.attach(renderer, place);
+  }
+
+  function advance() {
+    page.querySelector("progress").value += 1;
+    holdBack();
+  }
+
   async function start() {
     // The onward links come last: without them, the stream was cut short.
     if (!page.querySelector(".hp-page-onward")) return stop();
@@ -59,6 +109,7 @@ window.hpLesson = (() => {
     if (!window.jupyterapp.widgetManager) return stop();
     watch(window.jupyterapp.widgetManager.kernel);
     moveTo("drawing");
+    await drawHeldBack(window.jupyterapp.widgetManager.rendermime);
     await until(() => !page.querySelector(".hp-page-widget:not(:has(.lm-Widget .lm-Widget, .jupyter-widgets))"));
     clearTimeout(warning);
     if (notice.querySelector("p").textContent === SLOW) tell("");
@@ -80,5 +131,5 @@ window.hpLesson = (() => {
   // Voila calls this while a slow cell runs.
   window.voila_heartbeat = () => {};
 
-  return { advance: () => (page.querySelector("progress").value += 1) };
+  return { advance };
 })();
