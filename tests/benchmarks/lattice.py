@@ -1,13 +1,13 @@
-"""How fast a 100 × 100 lattice plays. Run ``python -m tests.benchmarks.lattice``."""
+"""How fast a 100 × 100 lattice plays."""
 
 import tempfile
 from pathlib import Path
 
 from playwright.sync_api import sync_playwright
 
+from tests.benchmarks.report import Figure
 from tests.browser.harness import Server, Tab, find_chromium, write_notebook
 
-TARGET = 10
 _NOTEBOOK = """import hpwidgets as hp
 hp.Explorer(hp.NicholsonBailey(r=2), views=[lambda state: hp.LatticeView(state, 100)], tabs={})"""
 
@@ -24,8 +24,9 @@ _COUNT = """(root, seconds) => new Promise((resolve) => {
 })"""
 
 
-def measure(browser, seconds=5):
-    with tempfile.TemporaryDirectory() as home:
+def measure(seconds=5):
+    with tempfile.TemporaryDirectory() as home, sync_playwright() as playwright:
+        browser = playwright.chromium.launch(executable_path=find_chromium(playwright))
         lessons = Path(home, "lessons")
         lessons.mkdir()
         write_notebook(lessons / "lattice.ipynb", _NOTEBOOK)
@@ -36,11 +37,4 @@ def measure(browser, seconds=5):
                 rate = tab.page.locator(".hp-lattice").evaluate(_COUNT, seconds)
             finally:
                 tab.close()
-    return {"frames_per_second": round(rate, 1), "target": TARGET}
-
-
-if __name__ == "__main__":
-    with sync_playwright() as playwright:
-        result = measure(playwright.chromium.launch(executable_path=find_chromium(playwright)))
-    print(result)
-    raise SystemExit(result["frames_per_second"] < TARGET)
+    yield Figure("A 100 × 100 lattice, playing", rate, "frames/s", at_least=10, detail=f"over {seconds} s")

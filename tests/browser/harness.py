@@ -105,7 +105,7 @@ _ERRORS += (
 class Tab:
     """A browser tab that keeps a record of what goes wrong in it. ``page`` is Playwright's page."""
 
-    def __init__(self, browser, url, width=1280, height=800, **options):
+    def __init__(self, browser, url, width=1280, height=800, script=None, **options):
         self.context = browser.new_context(viewport={"width": width, "height": height}, **options)
         self.context.set_default_timeout(PATIENCE_SECONDS * 1000)
         self.page = self.context.new_page()
@@ -115,6 +115,8 @@ class Tab:
         self.page.on("websocket", self._note_address)
         self.page.on("pageerror", lambda error: self.events.append(f"script error: {error}"))
         self.page.on("console", self._note_console)
+        if script:
+            self.page.add_init_script(path=script)
         self.page.goto(url)
 
     def _note_address(self, request):
