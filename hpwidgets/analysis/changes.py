@@ -19,6 +19,7 @@ from .inputs import numeric_parameter
 
 _SCAN = 192
 _SECTIONS = 12
+_MOST_BRACKETS = 300
 _TOLERANCE = 1e-12
 # A margin that is 0 up to rounding must not flicker, as det - 1 would for the Hill model at m = 1.
 _DEAD_ZONE = 2e-11
@@ -118,6 +119,11 @@ def find_changes(
                 brackets += _near_misses(run)
         if not brackets:
             break
+        if len(brackets) > _MOST_BRACKETS:
+            raise ValueError(
+                f"Stability changes at too many values of {name} to list. The equilibrium may be neutral "
+                "all along, so that rounding decides. Otherwise, try a narrower range."
+            )
         runs = subdivide(brackets)
     return sorted(changes, key=lambda pair: pair[0].value)
 

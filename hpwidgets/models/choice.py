@@ -199,7 +199,7 @@ class HostChoice(Model):
             z = z - step
             if not (np.abs(step) > 1e-10 * z).any():
                 break
-        return x, np.log(np.maximum(z, 1e-200) / (self.a * self.S))
+        return x, np.log(z / (self.a * self.S))
 
     def piece_count(self) -> int:
         return int(np.max(self.S, initial=1)) + 1 if self.switch_time is None else 1

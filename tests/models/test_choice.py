@@ -94,6 +94,10 @@ def test_a_jump_is_no_smooth_bifurcation():
             assert np.linalg.det(jacobian) == pytest.approx(1, abs=1e-6)
 
 
+def test_the_host_invades_at_r_of_one():
+    assert [found.kind for found in hp.transitions(hp.HostChoice(), "r", 0.9, 1.05)] == ["transcritical"]
+
+
 def test_a_sweep_over_the_length_of_the_season():
     result = hp.sweep(hp.HostChoice(), {"S": [24, 20]})
     assert result.mean_hosts[0] == pytest.approx(
