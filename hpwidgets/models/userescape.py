@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import traceback
 from collections.abc import Callable, Mapping
+from functools import cached_property
 from typing import Any, ClassVar
 
 import numpy as np
@@ -26,50 +27,98 @@ class UserEscape(EscapeModel):
     _taken: ClassVar[tuple[str, ...]]
 
     def log_hazard(self, x: Values, y: Values) -> Values:
-        values = {name: self.values[name] for name in self._taken}
-        shape = np.broadcast_shapes(np.shape(x), np.shape(y), *map(np.shape, values.values()))
-        x, y = (np.broadcast_to(logs, shape).ravel() for logs in (x, y))
-        values = {
-            name: np.broadcast_to(value, shape).ravel() if np.ndim(value) else value
-            for name, value in values.items()
-        }
+        shape = np.broadcast_shapes(np.shape(x), np.shape(y), self._batch_shape)
+        x, y = (_flat(logs, shape) for logs in (x, y))
+        values = self._flat_values(shape)
         x = np.clip(x, -_WIDEST_X, _WIDEST_X)
         z = self._hazard(x, np.clip(y, -_WIDEST_Y, _WIDEST_Y), values)
         log_z = np.log(z)
         plain = (z > _WEAKEST) & (z < _STRONGEST) & (np.abs(y) <= _WIDEST_Y)
-        if (far := ~plain & ~np.isnan(x + y)).any():
-            log_z[far] = self._continued(x[far], y[far], z[far], _picked(values, far))
+        if (far := np.flatnonzero(~plain & ~np.isnan(x + y))).size:
+            x, y, z = x[far], y[far], z[far]
+            weak = np.where(np.isnan(z), y < 0, (z <= _WEAKEST) | ((y < 0) & (z < _STRONGEST)))
+            guess = np.where(weak, *(_flat(edge, shape)[far] for edge in self._usual_edges))
+            log_z[far] = self._continued(x, y, z, weak, guess, _picked(values, far))
         return log_z.reshape(shape)
 
+    @cached_property
+    def _batch_shape(self) -> tuple[int, ...]:
+        return np.broadcast_shapes(*(np.shape(getattr(self, name)) for name in self._taken))
+
+    def _flat_values(self, shape: tuple[int, ...]) -> dict[str, Any]:
+        values = {name: getattr(self, name) for name in self._taken}
+        return {name: _flat(value, shape) if np.ndim(value) else value for name, value in values.items()}
+
+    @cached_property
+    def _usual_edges(self) -> list[np.ndarray]:
+        """ln P where floats last give a weak z, and a strong one, among as many hosts as at the start."""
+        shape = self._batch_shape
+        x, values = _flat(np.log(self.start[0] or 1.0), shape), self._flat_values(shape)
+        return [
+            self._search(x, np.full(len(x), outer), np.full(len(x), outer < 0), values).reshape(shape)
+            for outer in (-_WIDEST_Y, _WIDEST_Y)
+        ]
+
     def _continued(
-        self, x: np.ndarray, y: np.ndarray, z: np.ndarray, values: Mapping[str, Any]
+        self,
+        x: np.ndarray,
+        y: np.ndarray,
+        z: np.ndarray,
+        weak: np.ndarray,
+        guess: np.ndarray,
+        values: Mapping[str, Any],
     ) -> np.ndarray:
         """ln z where floats cannot give it, as the power of P that it follows where they last can."""
-        weak = np.where(np.isnan(z), y < 0, (z <= _WEAKEST) | ((y < 0) & (z < _STRONGEST)))
+        inward, limit = np.where(weak, 1.0, -1.0), np.where(weak, np.log(_WEAKEST), np.log(_STRONGEST))
+        outer = np.clip(y, -_WIDEST_Y, _WIDEST_Y)
+        only_p_is_far = (z > _WEAKEST) & (z < _STRONGEST)
+        inner = np.where(only_p_is_far, outer, guess)
+        edge, power = self._tangent(x, inner, inward, values)
+        # A search is slow. The guess holds if hosts play no part, and otherwise one Newton step mostly does.
+        for searching in False, True:
+            depth = (edge - limit) * inward
+            found = only_p_is_far | ((depth > 0) & (depth < 0.5) & ((inner - outer) * inward >= 0))
+            if not (at := np.flatnonzero(~found)).size:
+                break
+            own = _picked(values, at)
+            if searching:
+                inner[at] = self._search(x[at], outer[at], weak[at], own)
+            else:
+                step = inward[at] * (0.1 - depth[at]) / power[at]
+                inner[at] = np.clip(inner[at] + np.nan_to_num(step), -_WIDEST_Y, _WIDEST_Y)
+            edge[at], power[at] = self._tangent(x[at], inner[at], inward[at], own)
+        continued = edge + np.where(power == 0, 0.0, power * (y - inner))
+        # f may also reach exactly 0 or 1 at a finite P, or never leave it. Then the floats were right.
+        smooth = np.isfinite(edge + power) & (np.abs(edge - limit) < 3)
+        return np.where(smooth | np.isnan(z) | only_p_is_far, continued, np.log(z))
+
+    def _tangent(self, x: np.ndarray, y: np.ndarray, inward: np.ndarray, values: Mapping[str, Any]) -> Any:
+        """ln z, and its slope against ln P on the inward side."""
+        here, further = (np.log(self._probe(x, at, values)) for at in (y, y + 0.5 * inward))
+        return here, (further - here) * 2 * inward
+
+    def _search(
+        self, x: np.ndarray, outer: np.ndarray, weak: np.ndarray, values: Mapping[str, Any]
+    ) -> np.ndarray:
+        """The first ln P, going inward from ``outer``, at which floats give z."""
         inward = np.where(weak, 1.0, -1.0)
-        outer, inner = np.clip(y, -_WIDEST_Y, _WIDEST_Y), inward * _WIDEST_Y
+        inner, columns = inward * _WIDEST_Y, np.arange(len(x))
         # A few states try many points at once, since there the cost is that of each call.
         tries, rounds = (21, 3) if len(x) <= 100 else (1, 13)
-        columns = np.arange(len(x))
+        again = np.tile(columns, tries)
+        x, values = x[again], _picked(values, again)
         for _ in range(rounds):
             ladder = np.linspace(outer, inner, tries + 2)
-            there = self._hazards(x, ladder[1:-1], values)
+            there = self._probe(x, ladder[1:-1].ravel(), values).reshape(tries, -1)
             past = np.where(weak, there > _WEAKEST, there < _STRONGEST)
             past |= np.isnan(there) & (inward * ladder[1:-1] > 0)
             short = np.where(past.any(axis=0), past.argmax(axis=0), tries)
             outer, inner = ladder[short, columns], ladder[short + 1, columns]
-        edge, further = np.log(self._hazards(x, np.array([inner, inner + 0.5 * inward]), values))
-        power = (further - edge) / (0.5 * inward)
-        continued = edge + np.where(power == 0, 0.0, power * (y - inner))
-        # f may also reach exactly 0 or 1 at a finite P, or never leave it. Then the floats were right.
-        smooth = np.isfinite(edge + power) & (np.abs(edge - np.log(np.where(weak, _WEAKEST, _STRONGEST))) < 3)
-        return np.where(smooth | np.isnan(z) | ((z > _WEAKEST) & (z < _STRONGEST)), continued, np.log(z))
+        return inner
 
-    def _hazards(self, x: np.ndarray, rows_of_y: np.ndarray, values: Mapping[str, Any]) -> np.ndarray:
+    def _probe(self, x: np.ndarray, y: np.ndarray, values: Mapping[str, Any]) -> np.ndarray:
         """-ln f at points that no run has asked for, so that a value out of range is no fault."""
-        again = np.arange(rows_of_y.size) % len(x)
-        f = self._call(np.exp(x[again]), np.exp(rows_of_y.ravel()), _picked(values, again))
-        return np.abs(np.log(np.clip(f, 0.0, 1.0))).reshape(rows_of_y.shape)
+        return np.abs(np.log(np.clip(self._call(np.exp(x), np.exp(y), values), 0.0, 1.0)))
 
     def _hazard(self, x: np.ndarray, y: np.ndarray, values: Mapping[str, Any]) -> np.ndarray:
         """-ln f, or NaN where the function has overflowed."""
@@ -93,7 +142,7 @@ class UserEscape(EscapeModel):
         function = type(self)._function
         try:
             f = np.real_if_close(function(h, p, **values), tol=1e6)
-            return np.broadcast_to(f, h.shape).astype(float, casting="same_kind")
+            return _flat(f, h.shape).astype(float, casting="same_kind", copy=False)
         except Exception as error:
             frames = [
                 frame
@@ -118,6 +167,10 @@ class UserEscape(EscapeModel):
         except Exception:
             return True
         return False
+
+
+def _flat(values: Values, shape: tuple[int, ...]) -> np.ndarray:
+    return np.ravel(values if np.shape(values) == shape else np.broadcast_to(values, shape))
 
 
 def _picked(values: Mapping[str, Any], where: Any) -> dict[str, Any]:

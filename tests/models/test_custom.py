@@ -45,6 +45,30 @@ def test_large_time_stays_true_with_no_logarithm_written():
     assert hp.equilibrium(MyHolling()).trace == pytest.approx(hp.equilibrium(hp.HollingII()).trace, rel=1e-9)
 
 
+@pytest.mark.parametrize("y", [-30.0, -800.0, -1e6])
+def test_deep_troughs_are_true_whatever_the_hosts(y):
+    x, handling = np.meshgrid([-200.0, -5.0, 3.0, 12.0, 40.0, 200.0], [0.0, 0.1, 3.0])
+    mine, built_in = (model.batch(Th=handling.ravel()) for model in (MyHolling(), hp.HollingII(a=0.05)))
+    with np.errstate(all="ignore"):
+        assert mine.log_hazard(x.ravel(), y) == pytest.approx(built_in.log_hazard(x.ravel(), y), rel=1e-7)
+
+
+def test_a_deep_trough_needs_no_search_at_each_step():
+    calls = []
+
+    @hp.escape_model(a=SEARCH)
+    def Counted(h, p, a):
+        calls.append(p)
+        return np.exp(-a * p)
+
+    many, x, y = Counted().batch(a=np.geomspace(0.001, 1, 500)), np.zeros(500), np.full(500, -100.0)
+    with np.errstate(all="ignore"):
+        many.log_hazard(x, y)
+        calls.clear()
+        assert many.log_hazard(x + 1, y) == pytest.approx(np.log(many.a) + y)
+    assert len(calls) == 3
+
+
 def test_its_formula_goes_on_display():
     assert MyHolling().equations[0] == "f = exp(-a * P / (1 + a * Th * H))"
     assert "0.6" in latex(MyMay(), numbers=True)[0]
