@@ -13,7 +13,7 @@ import numpy as np
 from .component import make, shared
 from .spans import Span
 from .styles import Style, legend_entry
-from .updates import gathered
+from .updates import gathered, later
 
 # The style sheet's square plots count on these.
 _MARGINS = {"top": 10, "right": 18, "bottom": 40, "left": 66}
@@ -63,6 +63,9 @@ class Plot:
         self._on_drag = on_drag
         self.spans: dict[str, Span] = {}
         self.legend = ""
+        # While this is set, what the plot is told to show waits until the page has painted a more urgent one.
+        self.patient = False
+        self._waiting: tuple[Any, ...] | None = None
         unit = shared(bq.LinearScale, min=0, max=1, allow_padding=False)
         self.figure = make(
             bq.Figure,
@@ -77,6 +80,10 @@ class Plot:
 
     def show(self, x: Span, y: Span, layers: Iterable[Layer], picture: bytes | None = None) -> None:
         """Show these layers and no others, over a PNG ``picture`` that fills the plot."""
+        self._waiting = (x, y, layers, picture) if self.patient else None
+        if self._waiting:
+            later(self._show_waiting)
+            return
         seen: Counter[Style] = Counter()
         wanted, legend = {}, []
         for layer in layers:
@@ -102,6 +109,11 @@ class Plot:
             self.figure.marks = backdrop + [
                 self._marks[key] for key in sorted(self._marks, key=lambda key: -key[0].depth)
             ]
+
+    def _show_waiting(self) -> None:
+        if self._waiting and self.figure.comm is not None:
+            with np.errstate(all="ignore"):
+                self.show(*self._waiting)
 
     def _set_picture(self, picture: bytes | None) -> None:
         old = self._picture and self._picture.image

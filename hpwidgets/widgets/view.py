@@ -218,12 +218,18 @@ class View(Component):
 
     def _lead(self) -> bool:
         """Follow a slider ahead of the other views, and tell whether that changed anything."""
-        before, self._leading = self._drawn, True
+        before = self._drawn
+        self._set_leading(True)
         try:
             self.refresh()
         finally:
-            self._leading = False
+            self._set_leading(False)
         return self._drawn is not before
+
+    def _set_leading(self, leading: bool) -> None:
+        self._leading = leading
+        for plot in self.plots[1:]:
+            plot.patient = leading
 
     def _catch_up(self) -> None:
         self._follow_model()

@@ -110,13 +110,12 @@ def _moves(lesson, bare, count=MOVES):
 
 
 def _lesson(open_page, name, bare, loads):
-    paints = {"bare": [], name: []}
-    for _ in range(loads):
-        for page_name, times in paints.items():
-            page = open_page(page_name)
-            times.append(page.first_paint)
-            if page_name == "bare" or len(times) < loads:
-                page.close()
+    paints, page = {"bare": [], name: []}, None
+    for page_name in [name, "bare"] * (loads - 1) + [name] if loads > 1 else ["bare", name]:
+        if page:
+            page.close()
+        page = open_page(page_name)
+        paints[page_name].append(page.first_paint)
     yield _ratio(f"{name}: first paint", paints[name], paints["bare"], "ms", 1.4)
 
     dashboard = page.tab.ready().page.locator(".hp-explorer").first
