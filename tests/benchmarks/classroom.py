@@ -78,7 +78,7 @@ async def hold_class(server, size):
 
 def measure(size=30):
     with tempfile.TemporaryDirectory() as home, Server.hpwidgets(home) as server:
-        # The first visitor makes the server load its templates, which is no part of what a class leaves behind.
+        # The first visitor makes the server load its templates, which is not what a class leaves behind.
         asyncio.run(hold_class(server, 1))
         found = asyncio.run(hold_class(server, size))
     waits = "median wait {:.0f} s, longest {:.0f} s, with all the browsers on the same cores".format(

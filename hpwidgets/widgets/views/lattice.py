@@ -85,7 +85,12 @@ class LatticeView(HeavyView):
         self._regrowths = self._frame = 0
         self._png, self._repainted = b"", False
 
-        self._preset = menu("Show", [_NO_PRESET, *self._presets], partial(self._guarded, self._apply_preset))
+        self._preset = menu(
+            "Show",
+            [_NO_PRESET, *self._presets],
+            partial(self._guarded, self._apply_preset),
+            "hp-hidden" * (not presets),
+        )
         self._edges = menu("Edges", EDGES.choices, lambda edges: self.configure(edges=edges))
         self._species = menu("Colour by", SPECIES, lambda species: self.configure(species=species))
         self._dials = Dials([MU_HOSTS, MU_PARASITOIDS, _SIZE], self.configure, self._complain)
@@ -97,7 +102,7 @@ class LatticeView(HeavyView):
         ]
         self._key = make(w.HTML, "hp-key")
         buttons = [self._play, button("Step", self.step), button("Restart", self.restart)]
-        menus = [self._preset] * bool(presets) + [self._edges, self._species]
+        menus = [self._preset, self._edges, self._species]
         seed = button("Seed this patch", lambda: self.seed(*self._watched))
         super().__init__(
             state,
@@ -340,7 +345,6 @@ class LatticeView(HeavyView):
 
     def _release(self) -> None:
         self.playing, self._kept = False, None
-        self._preset.widget.close()  # Without presets it is not among the children.
         super()._release()
 
 

@@ -67,7 +67,12 @@ class PressureCurve(AlongView):
             state.model, parameter, overlay, derivative, log_pressure
         )
         self._presets = dict(presets or {})
-        self._preset = menu("Show", [_NO_PRESET, *self._presets], self._guarded(self._apply_preset))
+        self._preset = menu(
+            "Show",
+            [_NO_PRESET, *self._presets],
+            self._guarded(self._apply_preset),
+            "hp-hidden" * (not presets),
+        )
         self._second = menu("Overlay", _overlay_options(state.model), self._guarded(self._choose_overlay))
         self._list = Field(
             make(w.Text, "hp-field hp-list", description="at", continuous_update=False),
@@ -75,7 +80,7 @@ class PressureCurve(AlongView):
         )
         self._order = menu("Derivative", list(_DERIVATIVES), lambda order: self.configure(derivative=order))
         self._log = checkbox("Log pressure", lambda log: self.configure(log_pressure=log))
-        fields = [self._preset] * bool(presets) + [self._second, self._list, self._order, self._log]
+        fields = [self._preset, self._second, self._list, self._order, self._log]
         plots = [Plot("hp-clickable hp-tall"), Plot("hp-clickable hp-short")]
         super().__init__(
             state, parameter, low, high, plots, above=[box("hp-row", [f.widget for f in fields])]
