@@ -1,48 +1,86 @@
-"""Photograph the real pages, for the landing page's cards and for the README.
+"""Photograph the real pages, for the landing page's cards, the README and docs/components.md.
 
     .venv/bin/python -m scripts.make_pictures [LESSON ...]
 
-A card shows its lesson's first plot, unless BEST_PLOT names another. The README shows the first lesson's
-largest dashboard.
+A card shows its lesson's first plot, unless CARDS names another.
 """
 
 import argparse
+import io
 import tempfile
 from pathlib import Path
 
-from playwright.sync_api import sync_playwright
+from PIL import Image
+from playwright.sync_api import Locator, sync_playwright
 
 from hpwidgets.app.course import lesson_paths, shipped_folder
 from hpwidgets.app.pages import PICTURES
 from tests.browser.harness import Server, Tab, find_chromium
 
-SCREENSHOT = Path(__file__).resolve().parents[1] / "docs" / "images" / "screenshot.png"
-PLOTS = ".bqplot.figure:visible, .hp-page-widget canvas:visible:not(.bqplot canvas)"
-# Counting a page's visible plots from 0.
-BEST_PLOT = {"02-product-log": 1, "04-phases": 2}
+IMAGES = Path(__file__).resolve().parents[1] / "docs" / "images"
+README_LESSON = "04-phases"
+# The tab to open, if any, and the title of the view whose first plot is shown.
+CARDS = {
+    "02-product-log": (None, "Who escapes"),
+    "03-hill": (None, "Phase plane"),
+    "04-phases": (None, "The long run"),
+    "06-remedies": (None, "Phase plane"),
+    "07-behaviour": (None, "Accept or reject?"),
+    "10-your-own-model": ("Orbits", "Orbit diagram"),
+    "sandbox": ("Map", "Map of regimes"),
+}
+# By lesson: the name of each picture for the docs, with the tab to open and a selector.
+COMPONENTS = {
+    "01-nicholson-bailey": {"exercise": (None, ".hp-exercise")},
+    "03-hill": {"controls": (None, ".hp-controls"), "stability": (None, "[role=tabpanel]:visible")},
+    "08-space": {"lattice": (None, ".hp-lattice")},
+    "sandbox": {"regime-map": ("Map", "[role=tabpanel]:visible")},
+}
+
+
+def save(png: bytes, path: Path) -> None:
+    """A palette makes the file several times smaller."""
+    picture = Image.open(io.BytesIO(png)).convert("RGB")
+    picture.quantize(256, Image.Quantize.MAXCOVERAGE, dither=Image.Dither.NONE).save(path, optimize=True)
+
+
+def open_tab(tab: Tab, title: str | None) -> None:
+    if title:
+        tab.page.get_by_role("tab", name=title, exact=True).click()
+        tab.page.get_by_role("tabpanel", name=title).locator(".hp-plot").first.wait_for()
+        tab.page.mouse.move(0, 0)
+
+
+def settled(tab: Tab, part: Locator) -> Locator:
+    part.scroll_into_view_if_needed()
+    tab.settle()
+    return part
 
 
 def photograph_card(tab: Tab, name: str) -> None:
-    plot = tab.page.locator(PLOTS).nth(BEST_PLOT.get(name, 0))
-    plot.scroll_into_view_if_needed()
-    tab.settle()
-    # Redrawn at a card's width, so that its labels can still be read.
-    plot.evaluate("plot => plot.style.cssText += 'flex: none; min-width: 0; width: 400px'")
+    tab_title, title = CARDS.get(name, (None, None))
+    open_tab(tab, tab_title)
+    view = tab.page.get_by_role("group", name=title, exact=True) if title else tab.page
+    plot = settled(tab, view.locator(".hp-plot:visible").first)
+    # Redrawn at a card's size, so that its labels can still be read. Patches stay square.
+    width = 300 if name == "08-space" else 400
+    plot.evaluate(f"plot => plot.style.cssText += 'flex: none; width: {width}px; height: 266px'")
     tab.page.evaluate("dispatchEvent(new Event('resize'))")
-    fits = "plot => [...plot.querySelectorAll('.plotarea_events')].every(area => area.getBBox().width < 400)"
+    fits = f"plot => plot.querySelector('.plotarea_events').getBBox().width < {width}"
     tab.wait_until(lambda: plot.evaluate(fits), "the plot is redrawn")
     tab.settle()
     # Stacked plots overlap a little.
     plot.evaluate("plot => plot.style.visibility = 'visible'")
-    plot.screenshot(path=PICTURES / f"{name}.png", style=".bqplot.figure { visibility: hidden }")
+    save(plot.screenshot(style=".bqplot.figure { visibility: hidden }"), PICTURES / f"{name}.png")
 
 
-def photograph_dashboard(tab: Tab) -> None:
-    dashboard = max(tab.page.locator(".hp-page-widget").all(), key=lambda each: each.locator(PLOTS).count())
-    box = dashboard.bounding_box()
+def photograph(tab: Tab, part: Locator, name: str, margin: int, **options: str) -> None:
+    settled(tab, part)
+    tab.page.evaluate("scrollTo(0, 0)")
+    box = part.bounding_box()
     assert box is not None
-    clip = {"x": 0, "y": box["y"] - 16, "width": 1280, "height": box["height"] + 32}
-    tab.page.screenshot(path=SCREENSHOT, full_page=True, clip=clip)
+    clip = {key: value + (-margin if key in "xy" else 2 * margin) for key, value in box.items()}
+    save(tab.page.screenshot(full_page=True, clip=clip, **options), IMAGES / f"{name}.png")
 
 
 def main() -> None:
@@ -56,9 +94,12 @@ def main() -> None:
     with tempfile.TemporaryDirectory() as home, Server.hpwidgets(home) as server, sync_playwright() as driver:
         browser = driver.chromium.launch(executable_path=find_chromium(driver))
         for name in names:
-            tab = Tab(browser, server.lesson_url(name), device_scale_factor=1.5).ready()
-            if name == lessons[0]:
-                photograph_dashboard(tab)
+            tab = Tab(browser, server.lesson_url(name), height=1400, device_scale_factor=1.5).ready()
+            if name == README_LESSON:
+                photograph(tab, tab.page.locator(".hp-explorer"), "screenshot", 10)
+            for picture, (title, selector) in COMPONENTS.get(name, {}).items():
+                open_tab(tab, title)
+                photograph(tab, tab.page.locator(selector).first, picture, 5, scale="css")
             photograph_card(tab, name)
             tab.close()
 

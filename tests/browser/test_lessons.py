@@ -6,6 +6,7 @@ import pytest
 from playwright.sync_api import expect
 
 from hpwidgets.app.course import read_lessons, shipped_folder
+from tests.browser.axe import findings, switch_theme
 
 LESSONS = read_lessons(shipped_folder())
 
@@ -23,6 +24,9 @@ def test_the_landing_page_shows_every_lesson(open_url, server):
         picture.scroll_into_view_if_needed()
         picture.evaluate("image => image.decode()")
     assert tab.overflow() == 0
+    assert findings(tab) == []
+    switch_theme(tab)
+    assert findings(tab) == []
     assert tab.problems() == []
 
 
@@ -44,7 +48,10 @@ def test_a_lesson_responds_to_its_slider(open_lesson, server, index):
 
     tab.see_a_slider_change_a_plot()
     assert "NaN" not in tab.drawing()
+    assert findings(tab) == []
 
+    switch_theme(tab)
     page.set_viewport_size({"width": 390, "height": 800})
     tab.wait_until(lambda: tab.overflow() == 0, "the lesson fits a phone")
+    assert findings(tab.settle()) == []
     assert tab.problems() == []
