@@ -26,7 +26,7 @@ CARDS = {
     "04-phases": (None, "The long run"),
     "06-remedies": (None, "Phase plane"),
     "07-behaviour": (None, "Accept or reject?"),
-    "10-your-own-model": ("Orbits", "Orbit diagram"),
+    "10-your-own-model": ("Orbit diagram", "Orbit diagram"),
     "sandbox": ("Map", "Map of regimes"),
 }
 # By lesson: the name of each picture for the docs, with the tab to open and a selector.
