@@ -146,7 +146,7 @@ def _heavy_views(open_page, bare):
     slider = page.page.locator(".hp-slider", has_text=OFF_AXIS).first.locator(".noUi-target")
     for title, view in HEAVY_TABS.items():
         page.page.get_by_role("tab", name=title).click()
-        plot = page.page.locator(".hp-tabs .hp-heavy .bqplot.figure:visible").first
+        plot = page.page.get_by_role("tabpanel", name=title).locator(".hp-heavy .bqplot.figure").first
         plot.evaluate("node => node.scrollIntoView({block: 'center'})")
         page.tab.settle()
         page.grab(slider, plot)

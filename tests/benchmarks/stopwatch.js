@@ -38,14 +38,20 @@ window.stopwatch = (() => {
     touched.add(plot);
   }
 
+  // Chromium tells of an SVG image's load only if an element listens. The document does not count.
+  function awaitLoad(image) {
+    loading.add(image);
+    const loaded = () => loading.delete(image) && touch(image.closest(".bqplot.figure"));
+    image.addEventListener("load", loaded, { once: true });
+  }
+
   new MutationObserver((records) => {
     for (const { target, attributeName } of records) {
-      if (attributeName === "href" && target.matches("image")) loading.add(target);
+      if (attributeName === "href" && target.matches("image")) awaitLoad(target);
       if (attributeName !== "class") target.closest(".bqplot.figure") && touch(target.closest(".bqplot.figure"));
       else if (target.matches(".hp-view")) target.querySelectorAll(".bqplot.figure").forEach(touch);
     }
   }).observe(document, { subtree: true, attributeFilter: [...GEOMETRY, "class"] });
-  document.addEventListener("load", ({ target }) => loading.delete(target) && touch(target.closest(".bqplot.figure")), true);
   addEventListener("pointermove", (event) => (input ??= event.timeStamp), true);
 
   const inSight = (plot) => plot.getBoundingClientRect().top < innerHeight && plot.getBoundingClientRect().bottom > 0;
