@@ -71,7 +71,8 @@ class _Page:
         )
 
     def rest(self):
-        """Wait for the kernel to fall idle, so that its work does not slow the other page."""
+        """Wait for all work to end, so that none slows the other page or passes for the next picture."""
+        self.tab.settle()
         wait_until(lambda: self.kernel.cpu_percent(0.1) < 15, "the kernel rests", pause=lambda _: None)
 
     def close(self):
@@ -134,7 +135,6 @@ def _lesson(open_page, name, bare, loads):
     # Memory is taken when the whole lesson has been in sight.
     for output in page.page.locator(".hp-page-widget").all():
         output.scroll_into_view_if_needed()
-    page.tab.settle()
     page.rest()
     yield _ratio(f"{name}: kernel's memory", [page.megabytes()], [bare.megabytes()], "MB", 1.4)
     page.close()

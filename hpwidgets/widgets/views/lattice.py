@@ -33,7 +33,7 @@ _DECLARED = _SIZE, MU_HOSTS, MU_PARASITOIDS, EDGES, _SPECIES, _WARM_UP
 _WATCHED = Style("#2fe0a0", size=2, depth=-2)
 _NO_PRESET = "Choose…"
 # A long warm-up is first shown at this generation, which is soon enough to follow a slider.
-_GLIMPSE = 60
+_GLIMPSE = 30
 
 
 class LatticeView(HeavyView):
