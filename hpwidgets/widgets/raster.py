@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import zlib
 from io import BytesIO
 
 import numpy as np
@@ -15,8 +16,8 @@ _COLUMNS_AT_ONCE = 100
 def png(pixels: np.ndarray) -> bytes:
     """Encode RGBA pixels, indexed [across, up] from the lower left corner as on a plot."""
     file = BytesIO()
-    rows = np.ascontiguousarray(pixels.transpose(1, 0, 2)[::-1], dtype=np.uint8)
-    Image.fromarray(rows).save(file, "PNG", compress_level=3)
+    columns = Image.fromarray(np.ascontiguousarray(pixels, dtype=np.uint8))
+    columns.transpose(Image.Transpose.ROTATE_90).save(file, "PNG", compress_type=zlib.Z_RLE)
     return file.getvalue()
 
 

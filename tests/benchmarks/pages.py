@@ -15,7 +15,7 @@ from hpwidgets.app.course import lesson_paths, shipped_folder
 from tests.benchmarks.report import Figure
 from tests.browser.harness import Server, Tab, find_chromium, wait_until, write_notebook
 
-LOADS, MOVES = 3, 9
+LOADS, MOVES, HEAVY_MOVES = 3, 25, 15
 # A plot is taken to be complete when nothing has been painted for this many milliseconds.
 QUIET = 250
 # Tabs of the sandbox, and a slider that is on none of their axes.
@@ -57,7 +57,7 @@ class _Page:
         self.heavy = self.plot.evaluate("plot => Boolean(plot.closest('.hp-heavy'))")
         rail, knob = slider.bounding_box(), handle.bounding_box()
         x, self._y = knob["x"] + knob["width"] / 2, knob["y"] + knob["height"] / 2
-        step = rail["width"] / 40 * (1 if x < rail["x"] + rail["width"] / 2 else -1)
+        step = rail["width"] / 60 * (1 if x < rail["x"] + rail["width"] / 2 else -1)
         # Ever further towards the middle, so that no cache has seen the value.
         self._places = cycle(x + step * (count + 1) for count in range(MOVES))
         self.page.mouse.down()
@@ -150,7 +150,7 @@ def _heavy_views(open_page, bare):
         plot.evaluate("node => node.scrollIntoView({block: 'center'})")
         page.tab.settle()
         page.grab(slider, plot)
-        ours, theirs = _moves(page, bare, 5)
+        ours, theirs = _moves(page, bare, HEAVY_MOVES)
         yield _ratio(f"First coarse {view}", [times["first"] for times in ours], theirs, "ms", 3)
     page.close()
 

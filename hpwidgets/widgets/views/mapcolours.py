@@ -35,6 +35,8 @@ _BLANKS = dict.fromkeys(KINDS, "#bbbbbb") | {"equilibrium": "#e9ecef", "chaotic"
 # Viridis, and ColorBrewer's blue to red.
 _RISING = "#440154", "#472d7b", "#3b528b", "#2c728e", "#21918c", "#28ae80", "#5ec962", "#addc30", "#fde725"
 _SIGNED = "#1a4f8f", "#4393c3", "#a6cfe3", "#f7f7f7", "#f4a582", "#d6604d", "#8e0f26"
+# Every texture repeats after this many pixels.
+_TILE = 24
 
 
 class Painting(NamedTuple):
@@ -65,18 +67,21 @@ def paint(
     for kind in KINDS:
         cells[plain & (kinds == kind), :3] = raster.rgb(flat[kind])
 
-    pixels, entries = cells[np.ix_(columns, rows)], []
+    def enlarged(grid: np.ndarray) -> np.ndarray:
+        return grid.take(rows, axis=1).take(columns, axis=0)
+
+    pixels, entries = enlarged(cells), []
     for kind in KINDS:
         # A number from an undecided run is only an estimate, so it keeps its hatching.
         marked = (kinds == kind) & (plain | (kind == "undecided"))
         if marked.any():
-            _texture(pixels, kind, marked[np.ix_(columns, rows)])
+            _texture(pixels, kind, enlarged(marked))
             entries.append(f'<span><img alt="" src="{_swatch(kind, flat[kind])}">{kind}</span>')
     return Painting(raster.png(pixels), bar + "".join(entries))
 
 
 def _texture(pixels: np.ndarray, kind: str, where: np.ndarray | bool) -> None:
-    x, y = np.ogrid[: pixels.shape[0], : pixels.shape[1]]
+    x, y = np.ogrid[:_TILE, :_TILE]
     if kind == "undecided":
         pattern = (x - y) % 6 < 2
     elif kind == "divergent":
@@ -87,8 +92,9 @@ def _texture(pixels: np.ndarray, kind: str, where: np.ndarray | bool) -> None:
         pattern = ((x + y) % 8 == 0) | ((x - y) % 8 == 0)
     else:
         return
-    inked = pattern & where
-    pixels[inked, :3] = 0.7 * pixels[inked, :3] + (0.3 * 255 if kind == "chaotic" else 0)
+    width, height = pixels.shape[:2]
+    inked = np.nonzero(np.tile(pattern, (width // _TILE + 1, height // _TILE + 1))[:width, :height] & where)
+    pixels[*inked, :3] = 0.7 * pixels[*inked, :3] + (0.3 * 255 if kind == "chaotic" else 0)
 
 
 @cache

@@ -48,7 +48,7 @@ class _Detail(NamedTuple):
     retries: int
 
 
-_STAGES = _Detail(160, 200, 150, 150, 0), _Detail(1100, 520, 2000, 1200, 1)
+_STAGES = _Detail(160, 200, 120, 150, 0), _Detail(1100, 520, 2000, 1200, 1)
 
 
 class _Outcome(NamedTuple):

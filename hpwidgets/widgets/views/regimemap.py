@@ -12,6 +12,7 @@ import ipywidgets as w
 import numpy as np
 
 from ...analysis.attractor import Attractor, attractor
+from ...analysis.classify import KINDS
 from ...analysis.inputs import check_range
 from ...models import Model
 from .. import background, raster
@@ -288,11 +289,12 @@ def _fate_in_words(fate: Attractor) -> str:
 def _region_names(kinds: np.ndarray, across: Span, up: Span) -> Layer:
     """Each regime's name at the spot where it has most room, if that is enough."""
     names, places = [], []
-    for kind in np.unique(kinds):
+    edged = np.zeros(np.add(kinds.shape, (4, 2)), dtype=bool)
+    for kind in KINDS:
         room, depth = kinds == kind, 0
         # Wear the region away, faster sideways since words are wide. What lasts longest is its middle.
         while True:
-            edged = np.pad(room, ((2, 2), (1, 1)))
+            edged[2:-2, 1:-1] = room
             inner = room & edged[2:-2, 2:] & edged[2:-2, :-2]
             for shift in 0, 1, 3, 4:
                 inner &= edged[shift : shift + len(room), 1:-1]
