@@ -93,8 +93,8 @@ def _texture(pixels: np.ndarray, kind: str, where: np.ndarray | bool) -> None:
     else:
         return
     width, height = pixels.shape[:2]
-    inked = np.nonzero(np.tile(pattern, (width // _TILE + 1, height // _TILE + 1))[:width, :height] & where)
-    pixels[*inked, :3] = 0.7 * pixels[*inked, :3] + (0.3 * 255 if kind == "chaotic" else 0)
+    x, y = np.nonzero(np.tile(pattern, (width // _TILE + 1, height // _TILE + 1))[:width, :height] & where)
+    pixels[x, y, :3] = 0.7 * pixels[x, y, :3] + (0.3 * 255 if kind == "chaotic" else 0)
 
 
 @cache
