@@ -29,6 +29,7 @@ CARDS = {
     "10-your-own-model": ("Orbit diagram", "Orbit diagram"),
     "sandbox": ("Map", "Map of regimes"),
 }
+PRESETS = {"03-hill": "m = 1"}
 # By lesson: the name of each picture for the docs, with the tab to open and a selector.
 COMPONENTS = {
     "01-nicholson-bailey": {"exercise": (None, ".hp-exercise")},
@@ -60,6 +61,9 @@ def settled(tab: Tab, part: Locator) -> Locator:
 def photograph_card(tab: Tab, name: str) -> None:
     tab_title, title = CARDS.get(name, (None, None))
     open_tab(tab, tab_title)
+    if name in PRESETS:
+        menu = tab.page.get_by_label("Preset").first
+        menu.select_option(menu.locator("option", has_text=PRESETS[name]).first.inner_text())
     view = tab.page.get_by_role("group", name=title, exact=True) if title else tab.page
     plot = settled(tab, view.locator(".hp-plot:visible").first)
     # Redrawn at a card's size, so that its labels can still be read. Patches stay square.

@@ -94,7 +94,8 @@ def test_a_phone_shows_a_slider_with_its_plot(open_notebook):
     page.locator(".hp-explorer").evaluate("node => node.scrollIntoView()")
     expect(page.get_by_role("slider").first).to_be_in_viewport()
     plot = view(page, "Through time").locator(".hp-plot").bounding_box()
-    assert plot["y"] + plot["height"] < page.locator(".hp-controls").bounding_box()["y"]
+    controls = page.locator(".hp-controls").bounding_box()
+    assert controls["y"] + controls["height"] < plot["y"] < page.viewport_size["height"] - plot["height"]
     page.get_by_role("tab", name="Equations").evaluate("node => node.scrollIntoView({block: 'center'})")
     page.get_by_role("tab", name="Equations").click()
     expect(page.locator(".hp-equations mjx-container")).to_have_count(6)

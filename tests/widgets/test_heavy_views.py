@@ -190,3 +190,15 @@ def test_the_map_refines_and_keeps_a_complaint_on_show():
         assert "is not a number" in page_text(view)
 
     asyncio.run(scenario())
+
+
+def test_a_few_huge_outbreaks_leave_room_for_the_other_orbits():
+    @hp.escape_model(w=hp.Parameter(0.015, "time wasted", (0, 0.06)))
+    def Jostling(h, p, w):
+        return np.exp(-0.05 * p / (1 + w * p))
+
+    view = hp.OrbitDiagram(Jostling(), "w")
+    up = view.plots[0].spans["y"]
+    assert up.value(up.low) < hp.equilibrium(Jostling(w=0.03)).hosts < up.value(up.high)
+    assert "off the scale" in view.summary
+    view.close()

@@ -302,7 +302,7 @@ def _density_axis(
 ) -> Span:
     if limits and not log:
         return linear_span(label, *limits, exact=True)
-    most = math.log(limits[1]) if limits else finite_range(logs, default=(0, 0))[1]
+    most = math.log(limits[1]) if limits else _usual_top(logs)
     # Neither one deep crash nor a species on its way out should flatten everything else.
     least = max(finite_range(lasting, default=(most - 5, most))[0], most - 35)
     if limits:
@@ -311,6 +311,13 @@ def _density_axis(
         margin = 0.03 * (most - least)
         return log_span(label, least - margin, most + margin, exact=True)
     return density_span(label, log, least, most)
+
+
+def _usual_top(logs: np.ndarray) -> float:
+    """The highest density, unless outbreaks at a few values dwarf those at all the rest."""
+    peaks = np.max(logs, axis=1, where=np.isfinite(logs), initial=-np.inf)
+    peaks = peaks[peaks > -np.inf]
+    return float(min(peaks.max(), np.quantile(peaks, 0.85) + 7)) if peaks.size else 0.0
 
 
 def _exponent_axis(fates: Sweep) -> Span:
