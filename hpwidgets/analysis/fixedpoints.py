@@ -25,9 +25,11 @@ Curve = Callable[[Model, Values], Pair]
 
 def eigenvalues(trace: Values, determinant: Values) -> Pair:
     """Both eigenvalues of a 2 × 2 matrix: the larger first, or the one in the upper half plane."""
-    discriminant = trace**2 / 4 - determinant
+    # Scaling by a power of two is exact, and keeps a huge trace's square from overflowing.
+    scale = np.where(np.abs(trace) > 1e150, 2.0**600, 1.0)
+    discriminant = (trace / scale) ** 2 / 4 - determinant / scale / scale
     real = discriminant >= 0
-    first = trace / 2 + np.where(real & (trace < 0), -1, 1) * np.sqrt(discriminant + 0j)
+    first = trace / 2 + np.where(real & (trace < 0), -scale, scale) * np.sqrt(discriminant + 0j)
     return first, np.where(real, np.where(first == 0, 0, determinant / first), np.conj(first))
 
 

@@ -16,6 +16,8 @@ from .updates import drawing as drawing
 _STATIC = Path(__file__).with_name("static")
 # These are joined into one module, since the page gets it as text and could import no neighbour.
 _SCRIPTS = "access", "figure", "sharing", "updates", "bridge"
+# Where two rules weigh the same, the later sheet wins.
+_SHEETS = "fit lattice sharing tables base inputs controls views dashboard questions"
 _Widget = TypeVar("_Widget", bound=w.Widget)
 
 _numbers = itertools.count()
@@ -27,7 +29,7 @@ class Bridge(anywidget.AnyWidget):
     """Shown inside every component. One model serves them all, so its script and styles are sent once."""
 
     _esm = "\n".join((_STATIC / f"{name}.js").read_text(encoding="utf-8") for name in _SCRIPTS)
-    _css = "".join(sheet.read_text(encoding="utf-8") for sheet in sorted(_STATIC.glob("*.css")))
+    _css = "".join((_STATIC / f"{name}.css").read_text(encoding="utf-8") for name in _SHEETS.split())
 
     def __init__(self) -> None:
         super().__init__(layout=shared(w.Layout), _dom_classes=["hp-bridge"])

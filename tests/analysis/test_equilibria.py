@@ -84,3 +84,10 @@ def test_nullclines(log):
     h, p = lines.parasitoid
     assert h == pytest.approx(p / (1 - np.exp(-0.05 * p)), rel=1e-3)
     assert len(h) > 20
+
+
+def test_a_trace_whose_square_overflows():
+    point = hp.equilibrium(hp.Hill(r=10, m=1e300))
+    # det = m and trace = 1 + m/r, so the eigenvalues tend to m/r and r.
+    assert list(point.eigenvalues) == pytest.approx([1e299, 10], rel=1e-9)
+    assert point.spectral_radius == pytest.approx(1e299, rel=1e-9)
