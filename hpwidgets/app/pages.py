@@ -24,6 +24,8 @@ WIDGET_EXTENSIONS = [
     "bqscales",
 ]
 
+_PATIENCE_SECONDS = 300
+
 
 def configure_pages(config: Config, folder: str = "") -> None:
     """Make Voila show the notebooks in ``folder``, a path below the server's root, as a course."""
@@ -39,6 +41,10 @@ def configure_pages(config: Config, folder: str = "") -> None:
     voila.show_tracebacks = True
     voila.page_config_hook = partial(_add_course, folder)
     voila.prelaunch_hook = _set_xsrf_cookie
+    # When a class arrives at once, the server falls behind its kernels. By default it would wait four
+    # seconds for a cell's outputs, and then serve the lesson without them.
+    config.VoilaExecutor.iopub_timeout = _PATIENCE_SECONDS
+    config.VoilaExecutor.startup_timeout = _PATIENCE_SECONDS
 
 
 def _set_xsrf_cookie(handler: Any, **_: Any) -> None:

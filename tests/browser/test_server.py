@@ -22,6 +22,14 @@ from hpwidgets.app import cli, server
 server.ABANDONED_AFTER_SECONDS = {GRACE_SECONDS}
 cli.main(["--no-browser", "--port", "0", "--lessons", "."])
 """
+BUSY_SERVER = """
+import time
+from voila.execute import VoilaExecutor
+from hpwidgets.app import cli
+process = VoilaExecutor.process_message
+VoilaExecutor.process_message = lambda *given: time.sleep(0.02) or process(*given)
+cli.main(["--no-browser", "--port", "0", "--lessons", "."])
+"""
 
 
 @pytest.fixture
@@ -105,3 +113,13 @@ def test_stopping_the_server_leaves_no_kernel_and_the_page_says_so(home, open_ur
         assert "Traceback" not in server.log
         expect(tab.page.get_by_role("alert")).to_contain_text("the controls")
         expect(tab.page.get_by_role("button", name="Reload the lesson")).to_be_visible()
+
+
+def test_a_busy_server_loses_no_output(tmp_path, open_url):
+    # Each widget is a message, so the server gets to the output six seconds after the cell has ended.
+    many = "import ipywidgets\nlayouts = [ipywidgets.Layout() for _ in range(300)]"
+    write_notebook(tmp_path / "counter.ipynb", many + COUNTER)
+    with Server([sys.executable, "-c", BUSY_SERVER], tmp_path) as server:
+        tab = open_url(server.lesson_url("counter")).ready()
+        assert tab.page.locator(".hp-page-widget").count() == 1
+        count_to(tab, 1)
