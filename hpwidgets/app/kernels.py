@@ -35,3 +35,9 @@ class LessonKernels(AsyncMappingKernelManager):
         if kernel_id in self:
             kernel: Any = self.get_kernel(kernel_id)
             kernel.last_activity = datetime.now(UTC)
+
+    def remove_kernel(self, kernel_id: str) -> Any:
+        # A page that closes while its kernel stops would leave sockets open, to buffer for its return.
+        if kernel_id in self:
+            self.stop_buffering(kernel_id)
+        return super().remove_kernel(kernel_id)

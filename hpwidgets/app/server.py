@@ -4,6 +4,7 @@ import asyncio
 import logging
 import signal
 import socket
+import sys
 import threading
 import webbrowser
 from pathlib import Path
@@ -28,6 +29,7 @@ from hpwidgets.app.pages import configure_pages
 
 # A closing page stops its own kernel. This covers those that vanish without a word.
 ABANDONED_AFTER_SECONDS = 90
+_OPEN_FILES = 8192
 
 _REUSED_HANDLERS = (
     FileFindHandler,
@@ -93,8 +95,20 @@ class _LessonServer(Voila):
         await self.kernel_manager.shutdown_all(now=True)
 
 
+def _allow_open_files() -> None:
+    """Each page holds a few dozen sockets, so the usual limit of 256 or 1,024 is too low for a class."""
+    if sys.platform != "win32":
+        import resource
+
+        soft, hard = resource.getrlimit(resource.RLIMIT_NOFILE)
+        wanted = _OPEN_FILES if hard == resource.RLIM_INFINITY else min(_OPEN_FILES, hard)
+        if 0 <= soft < wanted:
+            resource.setrlimit(resource.RLIMIT_NOFILE, (wanted, hard))
+
+
 def serve(folder: Path, listener: socket.socket, *, open_browser: bool) -> None:
     """Serve the notebooks in ``folder`` on a bound socket until a signal says stop."""
+    _allow_open_files()
     config = Config()
     configure_pages(config)
     config.VoilaConfiguration.kernel_spec_manager_class = ThisInterpreter

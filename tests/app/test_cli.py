@@ -1,12 +1,14 @@
 import socket
 import subprocess
+import sys
 
+import psutil
 import pytest
 
 import hpwidgets
 from hpwidgets.app import cli
 from hpwidgets.app.course import lesson_paths, shipped_folder
-from tests.browser.harness import HPWIDGETS
+from tests.browser.harness import HPWIDGETS, Server
 
 
 def test_version_from_any_folder(tmp_path):
@@ -80,3 +82,11 @@ def test_copy_onto_a_file_is_explained(capsys, tmp_path, target):
     assert cli.main(["copy", str(tmp_path / target)]) == 1
     assert "cannot copy" in capsys.readouterr().err
     assert (tmp_path / "notes.txt").read_text() == "mine"
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="only Linux tells another process's limits")
+def test_the_server_makes_room_for_the_sockets_of_a_class(tmp_path):
+    command = ["sh", "-c", 'ulimit -Sn 256 && exec "$@"', "sh", *HPWIDGETS, "--no-browser", "--port", "0"]
+    with Server(command, tmp_path) as server:
+        soft, hard = psutil.Process(server.process.pid).rlimit(psutil.RLIMIT_NOFILE)
+    assert soft >= min(4096, hard)

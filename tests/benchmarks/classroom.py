@@ -80,7 +80,11 @@ def measure(size=30):
     with tempfile.TemporaryDirectory() as home, Server.hpwidgets(home) as server:
         # The first visitor makes the server load its templates, which is not what a class leaves behind.
         asyncio.run(hold_class(server, 1))
+        process = psutil.Process(server.process.pid)
+        files = process.num_fds()
         found = asyncio.run(hold_class(server, size))
+        time.sleep(2)
+        files = process.num_fds() - files
     waits = "median wait {:.0f} s, longest {:.0f} s, with all the browsers on the same cores".format(
         *found["waits"]
     )
@@ -92,3 +96,4 @@ def measure(size=30):
     yield Figure("Memory for each student", found["each"], "MB", detail="proportional set size")
     detail = f"of {size * found['each']:,.0f} MB; no kernel is left"
     yield Figure("Memory still held after all have left", found["left"], "MB", detail=detail)
+    yield Figure("Files and sockets left open", files, "files", at_most=0)
