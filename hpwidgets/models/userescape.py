@@ -27,6 +27,8 @@ class UserEscape(EscapeModel):
     _taken: ClassVar[tuple[str, ...]]
 
     def log_hazard(self, x: Values, y: Values) -> Values:
+        if (quick := self._single_log_hazard(x, y)) is not None:
+            return quick
         shape = np.broadcast_shapes(np.shape(x), np.shape(y), self._batch_shape)
         x, y = (_flat(logs, shape) for logs in (x, y))
         values = self._flat_values(shape)
@@ -40,6 +42,15 @@ class UserEscape(EscapeModel):
             guess = np.where(weak, *(_flat(edge, shape)[far] for edge in self._usual_edges))
             log_z[far] = self._continued(x, y, z, weak, guess, _picked(values, far))
         return log_z.reshape(shape)
+
+    def _single_log_hazard(self, x: Values, y: Values) -> Values | None:
+        """ln z for one ordinary state, as in a run. The care that a batch needs would cost far more."""
+        single = isinstance(x, float) and isinstance(y, float) and not self._batch_shape
+        if not (single and abs(x) < _ORDINARY and abs(y) < _ORDINARY):
+            return None
+        values = {name: getattr(self, name) for name in self._taken}
+        z = -np.log(self._call(np.exp([x]), np.exp([y]), values)[0])
+        return np.log(z) if _WEAKEST < z < _STRONGEST else None
 
     @cached_property
     def _batch_shape(self) -> tuple[int, ...]:
