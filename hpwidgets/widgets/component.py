@@ -113,7 +113,7 @@ class Component(w.VBox):
         (self.add_class if present else self.remove_class)(name)
 
     def _on_page_event(self, message: dict[str, Any]) -> None:
-        """Called with ``event`` "rendered", "grab" (of a slider), or "click" (with a plot and a place)."""
+        """Called with an ``event`` of bridge.js, such as "rendered", or "click" with a plot and a place."""
 
     def _release(self) -> None:
         """Stop observing and working, before the widgets close."""

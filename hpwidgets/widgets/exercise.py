@@ -92,6 +92,7 @@ class ExerciseTable(Component):
                 _checked(answer, options)
 
         self.solved = False
+        self._submitted: object = None
         self._blanks = [_Blank(label, *entry) for label, entry in entries.items()]
         self.inputs = {blank.label: blank.input for blank in self._blanks}
         self._prompt = make(w.HTMLMath, "hp-prose")
@@ -106,8 +107,7 @@ class ExerciseTable(Component):
         classes = "hp-card hp-exercise" + (" hp-single" if len(entries) == 1 else "")
         super().__init__(classes, [self._prompt, self._given, rows, buttons, self._feedback, self._worked])
         for blank in self._blanks:
-            blank.input.observe(self._clear_marks, "value")
-            blank.input.on_msg(self._check)  # A text box's only message is that Enter was pressed.
+            blank.input.observe(self._on_entry, "value")
         if self.state:
             self.state.observe(self._on_change, "model")
 
@@ -136,7 +136,20 @@ class ExerciseTable(Component):
     def _answer(self, blank: _Blank) -> Any:
         return _checked(self._now(blank.answer), blank.choices)
 
-    def _check(self, *_: object) -> None:
+    def _on_page_event(self, message: dict[str, Any]) -> None:
+        if message.get("event") == "submit":
+            self._submitted = message.get("typed")
+            self._on_entry()
+
+    def _on_entry(self, _: object = None) -> None:
+        # ipywidgets holds keystrokes back while the kernel is busy, so Enter can arrive ahead of the text.
+        if self._submitted == [blank.input.value for blank in self._blanks if blank.choices is None]:
+            self._submitted = None
+            self._check()
+        else:
+            self._clear_marks()
+
+    def _check(self) -> None:
         self._clear_marks()
         try:
             self._feedback.value = self._mark()
@@ -178,7 +191,7 @@ class ExerciseTable(Component):
         worked = self._now(self._solution)
         return _note("neutral", "; ".join(answers), prose(worked) if worked else "")
 
-    def _clear_marks(self, _: object = None) -> None:
+    def _clear_marks(self) -> None:
         self.solved = False
         self._feedback.value = ""
         for blank in self._blanks:

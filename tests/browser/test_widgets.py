@@ -51,6 +51,22 @@ def test_sliders_boxes_and_exercises(open_notebook):
     assert tab.settle().problems() == []
 
 
+def test_a_slow_kernel_marks_the_whole_of_a_quick_answer(open_notebook):
+    page = open_notebook(
+        "import time\nimport hpwidgets as hp\nquestion = hp.Exercise('How many?', 20.93)\n"
+        "question.input.observe(lambda _: time.sleep(0.5), 'value')\nquestion"
+    ).page
+    box = page.get_by_label("Your answer")
+    box.press_sequentially("20.93")
+    box.press("Enter")
+    expect(page.locator(".hp-note-right")).to_be_visible()
+    box.press_sequentially("e99")
+    page.get_by_role("button", name="Check").click()
+    expect(page.locator(".hp-note-wrong")).to_be_visible()
+    box.fill("2")
+    expect(page.locator(".hp-note")).to_have_count(0)
+
+
 def test_plots_are_controls(open_notebook):
     tab = open_notebook(DASHBOARD)
     page = tab.page

@@ -125,6 +125,15 @@ function connect(root, el, model, signal) {
     const grab = (event) => event.target.closest(".hp-slider") && model.send({ component, event: "grab", watched: viewsInSight() });
     for (const type of ["pointerdown", "focusin"]) root.addEventListener(type, grab, { signal, capture: true });
   }
+  if (root.matches(".hp-exercise")) {
+    const submit = () => {
+      const typed = [...root.querySelectorAll(".hp-answer input")].map((box) => box.value);
+      model.send({ component, event: "submit", typed });
+    };
+    const options = { signal, capture: true };
+    root.addEventListener("keydown", ({ key, target }) => key === "Enter" && target.closest(".hp-answer") && submit(), options);
+    root.addEventListener("click", ({ target }) => target.closest(".hp-primary") && submit(), options);
+  }
   if (root.matches(".hp-lattice")) {
     acknowledgeFrames(root, (frame) => model.send({ component, event: "painted", frame }), signal);
   }
