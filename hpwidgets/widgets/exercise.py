@@ -92,7 +92,7 @@ class ExerciseTable(Component):
                 _checked(answer, options)
 
         self.solved = False
-        self._submitted: object = None
+        self._awaited: object = None
         self._blanks = [_Blank(label, *entry) for label, entry in entries.items()]
         self.inputs = {blank.label: blank.input for blank in self._blanks}
         self._prompt = make(w.HTMLMath, "hp-prose")
@@ -102,7 +102,7 @@ class ExerciseTable(Component):
         self._worked = make(w.HTMLMath, "hp-prose")
         self._reveal = button("Show solution", lambda: self.show_solution(not self._worked.value))
         rows = box("hp-blanks", [part for blank in self._blanks for part in (blank.input, blank.mark)])
-        buttons = box("hp-row", [button("Check", self._check, "hp-primary"), self._reveal])
+        buttons = box("hp-row", [button("Check", self._on_check, "hp-primary"), self._reveal])
         self._restate()
         classes = "hp-card hp-exercise" + (" hp-single" if len(entries) == 1 else "")
         super().__init__(classes, [self._prompt, self._given, rows, buttons, self._feedback, self._worked])
@@ -136,15 +136,21 @@ class ExerciseTable(Component):
     def _answer(self, blank: _Blank) -> Any:
         return _checked(self._now(blank.answer), blank.choices)
 
-    def _on_page_event(self, message: dict[str, Any]) -> None:
-        if message.get("event") == "submit":
-            self._submitted = message.get("typed")
-            self._on_entry()
+    def _typed(self) -> list[str]:
+        return [blank.input.value for blank in self._blanks if blank.choices is None]
 
-    def _on_entry(self, _: object = None) -> None:
-        # ipywidgets holds keystrokes back while the kernel is busy, so Enter can arrive ahead of the text.
-        if self._submitted == [blank.input.value for blank in self._blanks if blank.choices is None]:
-            self._submitted = None
+    def _on_page_event(self, message: dict[str, Any]) -> None:
+        # ipywidgets holds keystrokes back while the kernel is busy, so Check can arrive ahead of the text.
+        if message.get("event") == "checking":
+            self._awaited = None if message.get("typed") == self._typed() else message.get("typed")
+
+    def _on_check(self) -> None:
+        if self._awaited is None:
+            self._check()
+
+    def _on_entry(self, _: object) -> None:
+        if self._awaited == self._typed():
+            self._awaited = None
             self._check()
         else:
             self._clear_marks()

@@ -96,6 +96,18 @@ function acknowledgeFrames(root, painted, signal) {
   signal.addEventListener("abort", () => [classes, sight].forEach((observer) => observer.disconnect()));
 }
 
+// Enter in an answer box presses Check, and `tell` gets the boxes' text just ahead of each press.
+function followChecks(root, tell, signal) {
+  const options = { signal, capture: true };
+  const typed = () => [...root.querySelectorAll(".hp-answer input")].map((box) => box.value);
+  root.addEventListener("click", ({ target }) => target.closest(".hp-primary") && tell(typed()), options);
+  root.addEventListener(
+    "keydown",
+    ({ key, target }) => key === "Enter" && target.closest(".hp-answer") && root.querySelector(".hp-primary").click(),
+    options,
+  );
+}
+
 function connect(root, el, model, signal) {
   const component = Number(root.className.match(/\bhp-id-(\d+)/)[1]);
   let dragged = false;
@@ -126,13 +138,7 @@ function connect(root, el, model, signal) {
     for (const type of ["pointerdown", "focusin"]) root.addEventListener(type, grab, { signal, capture: true });
   }
   if (root.matches(".hp-exercise")) {
-    const submit = () => {
-      const typed = [...root.querySelectorAll(".hp-answer input")].map((box) => box.value);
-      model.send({ component, event: "submit", typed });
-    };
-    const options = { signal, capture: true };
-    root.addEventListener("keydown", ({ key, target }) => key === "Enter" && target.closest(".hp-answer") && submit(), options);
-    root.addEventListener("click", ({ target }) => target.closest(".hp-primary") && submit(), options);
+    followChecks(root, (typed) => model.send({ component, event: "checking", typed }), signal);
   }
   if (root.matches(".hp-lattice")) {
     acknowledgeFrames(root, (frame) => model.send({ component, event: "painted", frame }), signal);
