@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from collections import deque
-from collections.abc import Callable
+from collections.abc import Callable, Collection
 from contextlib import nullcontext
 from html import escape
 from typing import Any
@@ -19,6 +19,8 @@ from .updates import by_hand, together
 
 OnValue = Callable[[Any], None]
 OnError = Callable[[Exception | None], None]
+
+NO_PRESET = "Choose…"
 
 
 class Field:
@@ -63,6 +65,11 @@ def checkbox(label: str, on_value: OnValue) -> Field:
 
 def menu(label: str, options: Any, on_value: OnValue, classes: str = "") -> Field:
     return Field(make(w.Dropdown, f"hp-field {classes}", description=label, options=options), on_value)
+
+
+def preset_menu(labels: Collection[str], on_value: OnValue) -> Field:
+    """A view's menu of presets, hidden if there are none."""
+    return menu("Show", [NO_PRESET, *labels], on_value, "" if labels else "hp-hidden")
 
 
 def button(label: str, action: Callable[[], None], classes: str = "") -> w.Button:

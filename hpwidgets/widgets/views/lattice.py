@@ -16,7 +16,7 @@ from ...models import Model, Parameter
 from ..background import Stage
 from ..component import box, drawing, make
 from ..dials import Dials
-from ..fields import NumberBox, button, menu
+from ..fields import NO_PRESET, NumberBox, button, menu, preset_menu
 from ..plot import Layer, Plot
 from ..spans import density_span, linear_span
 from ..state import State
@@ -31,7 +31,6 @@ _SPECIES = Parameter("hosts", choices=SPECIES, name="species")
 _WARM_UP = Parameter(400, "generations run beforehand", name="warm_up", high=10_000, integer=True)
 _DECLARED = _SIZE, MU_HOSTS, MU_PARASITOIDS, EDGES, _SPECIES, _WARM_UP
 _WATCHED = Style("#2fe0a0", size=2, depth=-2)
-_NO_PRESET = "Choose…"
 # A long warm-up is first shown at this generation, which is soon enough to follow a slider.
 _GLIMPSE = 30
 
@@ -85,12 +84,7 @@ class LatticeView(HeavyView):
         self._regrowths = self._frame = 0
         self._png, self._repainted = b"", False
 
-        self._preset = menu(
-            "Show",
-            [_NO_PRESET, *self._presets],
-            partial(self._guarded, self._apply_preset),
-            "hp-hidden" * (not presets),
-        )
+        self._preset = preset_menu(self._presets, partial(self._guarded, self._apply_preset))
         self._edges = menu("Edges", EDGES.choices, lambda edges: self.configure(edges=edges))
         self._species = menu("Colour by", SPECIES, lambda species: self.configure(species=species))
         self._dials = Dials([MU_HOSTS, MU_PARASITOIDS, _SIZE], self.configure, self._complain)
@@ -311,7 +305,7 @@ class LatticeView(HeavyView):
         preset = self._presets.get(self._preset.widget.value, {})
         shown = self.state.model.values | {name: getattr(self, name) for name in self.settings}
         if any(shown.get(name, value) != value for name, value in preset.items()):
-            self._preset.show(_NO_PRESET)
+            self._preset.show(NO_PRESET)
 
     def _write(self) -> None:
         if self.error and not self._complaint:

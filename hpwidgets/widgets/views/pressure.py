@@ -18,7 +18,7 @@ from ...analysis.transitions import Transition, transitions
 from ...models import Model
 from ..background import Stage
 from ..component import box, make
-from ..fields import Field, checkbox, menu, tidy
+from ..fields import NO_PRESET, Field, checkbox, menu, preset_menu, tidy
 from ..plot import Layer, Plot, joined
 from ..spans import Span, finite_range, linear_span, log_span
 from ..state import State, as_state
@@ -31,7 +31,6 @@ Overlay = Mapping[str, Sequence[float]]
 
 _COLOURS = PURPLE, GREEN, "#c48a00", "#d1477a", "#2aa5b8", GREY
 _DERIVATIVES = {"none": "", "first": "slope", "second": "curvature"}
-_NO_PRESET = "Choose…"
 
 
 class PressureCurve(AlongView):
@@ -67,12 +66,7 @@ class PressureCurve(AlongView):
             state.model, parameter, overlay, derivative, log_pressure
         )
         self._presets = dict(presets or {})
-        self._preset = menu(
-            "Show",
-            [_NO_PRESET, *self._presets],
-            self._guarded(self._apply_preset),
-            "hp-hidden" * (not presets),
-        )
+        self._preset = preset_menu(self._presets, self._guarded(self._apply_preset))
         self._second = menu("Overlay", _overlay_options(state.model), self._guarded(self._choose_overlay))
         self._list = Field(
             make(w.Text, "hp-field hp-list", description="at", continuous_update=False),
@@ -172,7 +166,7 @@ class PressureCurve(AlongView):
         self._list.widget.disabled = not name
         self._order.show(self.derivative)
         self._log.show(self.log_pressure)
-        self._preset.show(next(filter(self._matches, self._presets), _NO_PRESET))
+        self._preset.show(next(filter(self._matches, self._presets), NO_PRESET))
 
     def _matches(self, label: str) -> bool:
         known = {**self.state.model.values, **{name: getattr(self, name) for name in self.settings}}
