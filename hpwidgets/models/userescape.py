@@ -48,16 +48,18 @@ class UserEscape(EscapeModel):
         single = isinstance(x, float) and isinstance(y, float) and not self._batch_shape
         if not (single and abs(x) < _ORDINARY and abs(y) < _ORDINARY):
             return None
-        values = {name: getattr(self, name) for name in self._taken}
-        z = -np.log(self._call(np.exp([x]), np.exp([y]), values)[0])
+        z = -np.log(self._call(np.exp([x]), np.exp([y]), self._arguments())[0])
         return np.log(z) if _WEAKEST < z < _STRONGEST else None
+
+    def _arguments(self) -> dict[str, Any]:
+        return {name: getattr(self, name) for name in self._taken}
 
     @cached_property
     def _batch_shape(self) -> tuple[int, ...]:
-        return np.broadcast_shapes(*(np.shape(getattr(self, name)) for name in self._taken))
+        return np.broadcast_shapes(*map(np.shape, self._arguments().values()))
 
     def _flat_values(self, shape: tuple[int, ...]) -> dict[str, Any]:
-        values = {name: getattr(self, name) for name in self._taken}
+        values = self._arguments()
         return {name: _flat(value, shape) if np.ndim(value) else value for name, value in values.items()}
 
     @cached_property
