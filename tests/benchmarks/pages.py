@@ -112,7 +112,7 @@ def _moves(lesson, bare, count=MOVES):
 
 def _lesson(open_page, name, bare, loads):
     paints, page = {"bare": [], name: []}, None
-    for page_name in [name, "bare"] * (loads - 1) + [name] if loads > 1 else ["bare", name]:
+    for page_name in ["bare", name] * loads:
         if page:
             page.close()
         page = open_page(page_name)
