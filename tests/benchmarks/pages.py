@@ -125,11 +125,9 @@ def _lesson(open_page, name, bare, loads):
     page.grab(dashboard.locator(".noUi-target").first, dashboard.locator(".bqplot.figure").first)
     ours, theirs = _moves(page, bare)
     first = [times["first"] for times in ours]
-    if page.heavy:
-        note = "; the main plot is a heavy view"
-        yield _ratio(f"{name}: slider to first coarse picture", first, theirs, "ms", 3, note)
-    else:
-        yield _ratio(f"{name}: slider to painted plot", first, theirs, "ms", 1.5)
+    note = "; the main plot is a heavy view" if page.heavy else ""
+    yield _ratio(f"{name}: slider to painted plot", first, theirs, "ms", 1.5, note)
+    if not page.heavy:
         yield _ratio(f"{name}: slider to all quick plots", [times["all"] for times in ours], theirs, "ms")
 
     # Memory is taken when the whole lesson has been in sight.
