@@ -116,6 +116,9 @@ class HostChoice(Model):
         superior, inferior = self._encounters(hosts)
         extra_risk = self.mo - self.ms
         survival, gain = 1 - self.ms - (superior + inferior) * extra_risk, superior + self.beta * inferior
+        if np.size(survival) == np.size(gain) == np.size(self.S) == 1:
+            terms = (np.asarray(term).item() for term in (self.S, self.beta, extra_risk, survival, gain))
+            return np.full(np.broadcast(survival, gain, self.S).shape, _single_switch(*terms))[()]
         future, accepted = 0.0 * gain, np.zeros(np.shape(gain), dtype=int)
         for left in range(1, int(np.max(self.S, initial=1)) + 1):
             accepts = self.beta > extra_risk * future
@@ -209,3 +212,15 @@ class HostChoice(Model):
 
     def on_piece(self, piece: Values) -> Self:
         return self.batch(switch_time=piece) if self.switch_time is None else self
+
+
+def _single_switch(steps: int, beta: float, extra_risk: float, survival: float, gain: float) -> int:
+    """The loop of ``switch_at`` in plain floats: for one orbit, NumPy's overhead would dwarf the work."""
+    future, accepted = 0.0 * gain, 0
+    for left in range(1, int(steps) + 1):
+        if beta > extra_risk * future:
+            accepted = left
+        elif left > 1:
+            break
+        future = survival * future + gain
+    return int(steps) - accepted

@@ -44,6 +44,16 @@ def test_the_programme_beats_or_equals_every_policy():
     assert len(switches) >= 6
 
 
+def test_one_density_switches_as_it_does_among_many():
+    rng, hosts = np.random.default_rng(5), np.array([0, 1, 30, 300, 1e4, np.inf])
+    for _ in range(100):
+        beta, ms, mo, w1 = rng.uniform(0, [0.4, 0.3, 0.9, 1]) * (rng.random(4) < 0.8)
+        model = hp.HostChoice(S=int(rng.integers(1, 40)), a=0.01, beta=beta, ms=ms, mo=mo, w1=w1)
+        together = model.switch_at(hosts)
+        assert [model.switch_at(h) for h in hosts] == together.tolist()
+        assert model.switch_at(hosts[2:3]).tolist() == [together[2]]
+
+
 def test_both_limits():
     accepting = hp.simulate(hp.HostChoice(beta=1, switch_time=0), 60, 20, 40)
     assert accepting.log_hosts == pytest.approx(
