@@ -2,6 +2,7 @@
 
 python3 start.py [OPTIONS]         serve the lessons; OPTIONS go to the hpwidgets command
 python3 start.py test [OPTIONS]    run the tests; OPTIONS go to pytest
+python3 start.py quick [OPTIONS]   run the tests that need no browser, server or kernel
 python3 start.py bench [GROUPS]    run the benchmarks
 """
 
@@ -65,7 +66,9 @@ def run(*arguments: str) -> None:
 def main(arguments: list[str]) -> None:
     if sys.version_info < OLDEST_PYTHON:
         sys.exit(f"hpwidgets needs Python 3.11 or newer, and this is {sys.version.split()[0]}.")
-    if arguments[:1] == ["test"]:
+    if arguments[:1] == ["quick"]:
+        main(["test", "-m", "not slow", *arguments[1:]])
+    elif arguments[:1] == ["test"]:
         install(".[dev]")
         os.chdir(ROOT)
         run("pytest", "--numprocesses=2", *arguments[1:])

@@ -3,17 +3,17 @@
 from importlib import import_module
 from typing import TYPE_CHECKING
 
-from .analysis.attractor import attractor
-from .analysis.equilibria import equilibria, equilibrium
-from .analysis.fit import fit
-from .analysis.lattice import lattice
-from .analysis.metapopulation import metapopulation
-from .analysis.orbitdiagram import orbit_diagram
-from .analysis.series import Series
+from .analysis.fitting.fit import fit
+from .analysis.fitting.series import Series
+from .analysis.longrun.attractor import attractor
+from .analysis.longrun.orbitdiagram import orbit_diagram
+from .analysis.longrun.sweep import sweep
 from .analysis.simulate import simulate
-from .analysis.sweep import sweep
-from .analysis.transitions import transitions
-from .io.tables import read_series
+from .analysis.space.lattice import lattice
+from .analysis.space.metapopulation import metapopulation
+from .analysis.stability.equilibria import equilibria, equilibrium
+from .analysis.stability.transitions import transitions
+from .io.tables.reader import read_series
 from .models import (
     Beddington,
     Extended,

@@ -14,7 +14,7 @@ from PIL import Image
 from playwright.sync_api import Locator, sync_playwright
 
 from hpwidgets.app.course import lesson_paths, shipped_folder
-from hpwidgets.app.pages import PICTURES
+from hpwidgets.app.voilaconfig import PICTURES
 from tests.browser.harness import Server, Tab, find_chromium
 
 IMAGES = Path(__file__).resolve().parents[1] / "docs" / "images"

@@ -87,7 +87,7 @@ def simulate(
     for generation in range(1, generations + 1):
         old, new = states[-1], model.advance_logs(*states[-1])
         if not (math.isfinite(new[0]) and math.isfinite(new[1])) and (
-            failed := _failure(old, new, generation)
+            failed := step_failure(old, new, generation)
         ):
             ending = failed
             break
@@ -102,7 +102,7 @@ def simulate(
     return Run(model, log_hosts, log_parasitoids, hosts, parasitoids, ending)
 
 
-def _failure(old: tuple[float, float], new: tuple[float, float], generation: int) -> Ending | None:
+def step_failure(old: tuple[float, float], new: tuple[float, float], generation: int) -> Ending | None:
     last = generation - 1
     extreme = any(math.isfinite(value) and abs(value) > _CAN_OVERFLOW for value in old)
     for species, before, after in zip(("host", "parasitoid"), old, new, strict=True):

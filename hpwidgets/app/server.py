@@ -25,7 +25,7 @@ from voila.tornado.treehandler import TornadoVoilaTreeHandler
 
 from hpwidgets.app.course import lesson_paths
 from hpwidgets.app.kernels import LessonKernels, ThisInterpreter
-from hpwidgets.app.pages import configure_pages
+from hpwidgets.app.voilaconfig import configure_pages
 
 # A closing page stops its own kernel. This covers those that vanish without a word.
 ABANDONED_AFTER_SECONDS = 90

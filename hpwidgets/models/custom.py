@@ -10,7 +10,7 @@ from typing import Any
 
 import numpy as np
 
-from .equations import latex
+from .equations.latex import latex
 from .escape import BROOD, GROWTH, EscapeModel
 from .parameter import Parameter
 from .userescape import UserEscape

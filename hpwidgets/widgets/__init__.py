@@ -4,60 +4,60 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
-    from .controls import Controls
-    from .exercise import Exercise, ExerciseTable
-    from .explorer import Explorer
+    from .dashboard.explorer import Explorer
     from .fitting.lab import FitLab
-    from .prediction import Prediction
+    from .inputs.controls import Controls
+    from .questions.exercise import Exercise, ExerciseTable
+    from .questions.prediction import Prediction
     from .state import State
-    from .views.choice import InferiorShare, SeasonPolicy, SwitchTime
-    from .views.eigenvalues import Eigenvalues
-    from .views.equations import Equations
-    from .views.escape import EscapeCurve
-    from .views.jury import JuryTriangle
-    from .views.lattice import LatticeView
-    from .views.metapopulation import Metapopulation
-    from .views.orbitdiagram import OrbitDiagram
-    from .views.phaseplane import PhasePlane
-    from .views.pressure import PressureCurve
-    from .views.regimemap import RegimeMap
-    from .views.season import SeasonCurve
-    from .views.stability import StabilityCurve
-    from .views.sweep import SweepView
-    from .views.table import ResultTable
-    from .views.timeseries import Comparison, TimeSeries
-    from .views.transitions import TransitionTable
-    from .views.verdict import Verdict
+    from .views.lattice.view import LatticeView
+    from .views.longrun.metapopulation import Metapopulation
+    from .views.longrun.sweep import SweepView
+    from .views.model.choice import InferiorShare, SeasonPolicy, SwitchTime
+    from .views.model.equations import Equations
+    from .views.model.escape import EscapeCurve
+    from .views.model.season import SeasonCurve
+    from .views.model.table import ResultTable
+    from .views.orbitdiagram.view import OrbitDiagram
+    from .views.pressure.view import PressureCurve
+    from .views.regimemap.view import RegimeMap
+    from .views.runs.phaseplane import PhasePlane
+    from .views.runs.timeseries import Comparison, TimeSeries
+    from .views.runs.verdict import Verdict
+    from .views.stability.curve import StabilityCurve
+    from .views.stability.eigenvalues import Eigenvalues
+    from .views.stability.jury import JuryTriangle
+    from .views.stability.transitions import TransitionTable
 
 _HOMES = {
-    "Comparison": "views.timeseries",
-    "Controls": "controls",
-    "Eigenvalues": "views.eigenvalues",
-    "Equations": "views.equations",
-    "EscapeCurve": "views.escape",
-    "Exercise": "exercise",
-    "ExerciseTable": "exercise",
-    "Explorer": "explorer",
+    "Comparison": "views.runs.timeseries",
+    "Controls": "inputs.controls",
+    "Eigenvalues": "views.stability.eigenvalues",
+    "Equations": "views.model.equations",
+    "EscapeCurve": "views.model.escape",
+    "Exercise": "questions.exercise",
+    "ExerciseTable": "questions.exercise",
+    "Explorer": "dashboard.explorer",
     "FitLab": "fitting.lab",
-    "InferiorShare": "views.choice",
-    "JuryTriangle": "views.jury",
-    "LatticeView": "views.lattice",
-    "Metapopulation": "views.metapopulation",
-    "OrbitDiagram": "views.orbitdiagram",
-    "PhasePlane": "views.phaseplane",
-    "Prediction": "prediction",
-    "PressureCurve": "views.pressure",
-    "RegimeMap": "views.regimemap",
-    "ResultTable": "views.table",
-    "SeasonCurve": "views.season",
-    "SeasonPolicy": "views.choice",
-    "StabilityCurve": "views.stability",
+    "InferiorShare": "views.model.choice",
+    "JuryTriangle": "views.stability.jury",
+    "LatticeView": "views.lattice.view",
+    "Metapopulation": "views.longrun.metapopulation",
+    "OrbitDiagram": "views.orbitdiagram.view",
+    "PhasePlane": "views.runs.phaseplane",
+    "Prediction": "questions.prediction",
+    "PressureCurve": "views.pressure.view",
+    "RegimeMap": "views.regimemap.view",
+    "ResultTable": "views.model.table",
+    "SeasonCurve": "views.model.season",
+    "SeasonPolicy": "views.model.choice",
+    "StabilityCurve": "views.stability.curve",
     "State": "state",
-    "SweepView": "views.sweep",
-    "SwitchTime": "views.choice",
-    "TimeSeries": "views.timeseries",
-    "TransitionTable": "views.transitions",
-    "Verdict": "views.verdict",
+    "SweepView": "views.longrun.sweep",
+    "SwitchTime": "views.model.choice",
+    "TimeSeries": "views.runs.timeseries",
+    "TransitionTable": "views.stability.transitions",
+    "Verdict": "views.runs.verdict",
 }
 
 __all__ = [

@@ -9,10 +9,10 @@ from weakref import WeakKeyDictionary
 
 import traitlets
 
-from ..analysis.equilibria import Equilibrium, equilibria, equilibrium
 from ..analysis.inputs import HOSTS_AT_START, PARASITOIDS_AT_START, check_model, check_start
 from ..analysis.simulate import THRESHOLD, Run, simulate
-from ..io.state import GENERATIONS, RunInputs
+from ..analysis.stability.equilibria import Equilibrium, equilibria, equilibrium
+from ..io.saved.state import GENERATIONS, RunInputs
 from ..models import Model
 
 # A run does not record all that it was asked for, and a pinned one is saved as just that.

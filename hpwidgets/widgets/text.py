@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 import re
 import reprlib
+from collections import Counter
 from html import escape
 
 from ..models import Model
@@ -85,3 +86,9 @@ def error_html(error: Exception | None) -> str:
         str(error) if isinstance(error, ValueError) else f"This failed with {type(error).__name__}: {error}"
     )
     return f'<p class="hp-error" role="alert">{escape(words)}</p>'
+
+
+def shares_in_words(counts: Counter[str]) -> str:
+    """Such as "70% periodic, 30% chaotic"."""
+    shares = [(count / counts.total(), kind) for kind, count in counts.most_common()]
+    return ", ".join(f"{share:.0%} {kind}" if share >= 0.01 else f"under 1% {kind}" for share, kind in shares)

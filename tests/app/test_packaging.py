@@ -7,7 +7,7 @@ from pathlib import Path
 from packaging.requirements import Requirement
 
 from hpwidgets.app.course import lesson_paths
-from hpwidgets.app.pages import DATA_DIRECTORY
+from hpwidgets.app.voilaconfig import DATA_DIRECTORY
 
 ROOT = Path(__file__).resolve().parents[2]
 

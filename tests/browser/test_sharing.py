@@ -12,7 +12,7 @@ from PIL import Image, ImageColor
 from playwright.sync_api import expect
 
 import hpwidgets as hp
-from hpwidgets.widgets.styles import BLUE, ORANGE
+from hpwidgets.widgets.plotting.styles import BLUE, ORANGE
 
 CELLS = (
     "import hpwidgets as hp",

@@ -9,10 +9,10 @@ import numpy as np
 import pytest
 
 import hpwidgets as hp
-from hpwidgets.analysis.fixedpoints import coexistence_points
-from hpwidgets.analysis.verdict import verdict
+from hpwidgets.analysis.stability.fixedpoints import coexistence_points
+from hpwidgets.analysis.stability.verdict import verdict
 from hpwidgets.models import MODELS
-from hpwidgets.models.equations import latex
+from hpwidgets.models.equations.latex import latex
 from hpwidgets.models.logmath import quietly
 
 

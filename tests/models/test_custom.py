@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 import hpwidgets as hp
-from hpwidgets.models.equations import latex
+from hpwidgets.models.equations.latex import latex
 
 SEARCH = hp.Parameter(0.05, "search efficiency", (0.001, 1), log=True)
 

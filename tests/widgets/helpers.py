@@ -1,6 +1,6 @@
 import ipywidgets as w
 
-from hpwidgets.widgets.component import descendants
+from hpwidgets.widgets.page.component import descendants
 
 
 def find(root, kind, description=""):

@@ -14,8 +14,8 @@ import nbformat
 import numpy as np
 from ipywidgets.widgets.widget import _instances
 
-from hpwidgets.widgets.component import Component, _shared, descendants, dispose
-from hpwidgets.widgets.view import View
+from hpwidgets.widgets.page.component import Component, _shared, descendants, dispose
+from hpwidgets.widgets.views.base.view import View
 
 TYPED = "0", "1", "-1", "inf", "nan", "", "abc", "<b>", "1e-300", "1e300", "1e-9", "1e9", "0.999999", "1/3"
 SLIDERS = w.FloatSlider, w.FloatLogSlider, w.IntSlider
@@ -54,7 +54,7 @@ class Monkey:
         ]:
             for part in new:
                 self._greeted.add(part.model_id)
-                part._on_page_event({"event": "rendered"})
+                part.on_page_event({"event": "rendered"})
 
     def move(self):
         """Make one move, and describe it."""
@@ -99,7 +99,7 @@ class Monkey:
         if "hp-brushable" in figure._dom_classes and self.dice.random() < 0.5:
             message = {"event": "brush", "plot": index, "x": x, "y": y}
         if "hp-clickable" in figure._dom_classes:
-            view._on_page_event(message)
+            view.on_page_event(message)
         return message
 
     def check(self, move):
@@ -121,7 +121,9 @@ class Monkey:
 
 def faults_of(view):
     # A view refuses bad input with a ValueError in words. Anything else on the page is a failure.
-    if view.error is not None and not (view.error is view._complaint and isinstance(view.error, ValueError)):
+    if view.error is not None and not (
+        view.error is view.last_complaint and isinstance(view.error, ValueError)
+    ):
         yield repr(view.error)
     if " nan" in view.summary.lower():
         yield view.summary

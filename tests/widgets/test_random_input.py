@@ -10,6 +10,7 @@ from tests.widgets.monkey import play
 
 
 @pytest.mark.parametrize("lesson", lesson_paths(shipped_folder()), ids=lambda path: path.stem)
+@pytest.mark.slow
 def test_random_input_breaks_nothing(lesson):
     assert play(lesson, moves=60) == ([], 0)
 

@@ -7,11 +7,11 @@ from html import escape
 
 import ipywidgets as w
 
-from ...analysis.series import Series
-from ...io.tables import MAX_BYTES, Table, read_table
-from ..component import Component, box, make
-from ..fields import button, menu
-from ..files import FileButton
+from ...analysis.fitting.series import Series
+from ...io.tables.reader import MAX_BYTES, Table, read_table
+from ..inputs.fields import button, menu
+from ..inputs.files import FileButton
+from ..page.component import Component, box, make
 from ..text import error_html
 from .setup import Setup, example
 
@@ -103,5 +103,5 @@ class DataPanel(Component):
         lead = "Still showing " if error else ""
         self._status.value = f"{error_html(error)}<p>{lead}{escape(repr(self._setup.plan.series))}</p>"
 
-    def _release(self) -> None:
+    def release_resources(self) -> None:
         self._setup.unobserve(self._follow, "plan")

@@ -7,13 +7,13 @@ from dataclasses import replace
 from functools import partial
 from typing import Any
 
-from ...analysis.series import Series
+from ...analysis.fitting.series import Series
 from ...models import Beddington, HassellVarley, HollingII, May, Model, NicholsonBailey, Refuge
-from ..explorer import Explorer
+from ..comparisons import Comparisons, labelled_models
+from ..dashboard.explorer import Explorer
 from ..state import State
-from ..views.common import Comparisons, labelled_models
-from ..views.eigenvalues import Eigenvalues
-from ..views.timeseries import TimeSeries
+from ..views.runs.timeseries import TimeSeries
+from ..views.stability.eigenvalues import Eigenvalues
 from .data import DataPanel
 from .panel import FitPanel
 from .plot import FitPlot
@@ -58,7 +58,7 @@ class FitLab(Explorer):
     """
 
     state: _CountsState
-    _section = "fit"
+    section_name = "fit"
     _restoring = False
 
     def __init__(
@@ -100,21 +100,21 @@ class FitLab(Explorer):
             self._setup.change(vary=None)
             self.state.start_at_counts()
 
-    def _restore(self, document: Any) -> list[str]:
+    def restore_document(self, document: Any) -> list[str]:
         # A saved state brings its own start and choices, which the observers above must leave alone.
         self._restoring = True
         try:
-            return super()._restore(document)
+            return super().restore_document(document)
         finally:
             self._restoring = False
 
-    def _save_section(self) -> Any:
+    def save_section(self) -> Any:
         return self._setup.plan.to_entries()
 
-    def _check_section(self, saved: Any, model: Model) -> Callable[[], None]:
+    def check_section(self, saved: Any, model: Model) -> Callable[[], None]:
         plan = replace(self._setup.plan, vary=None) if saved is None else Plan.from_entries(saved, model)
         return partial(setattr, self._setup, "plan", plan)
 
-    def _release(self) -> None:
+    def release_resources(self) -> None:
         self.state.unobserve(self._follow_class, "model")
-        super()._release()
+        super().release_resources()

@@ -7,15 +7,15 @@ from typing import Any
 
 import ipywidgets as w
 
-from ...analysis.fit import Fit
-from ...analysis.unknowns import fittable
+from ...analysis.fitting.fit import Fit
+from ...analysis.fitting.fittedparameters import fittable
 from ...models import Model
-from .. import background
-from ..component import box, dispose, make
-from ..fields import Field, button, checkbox, menu
+from ..inputs.fields import Field, button, checkbox, menu
+from ..page import background
+from ..page.component import box, dispose, make
 from ..state import State
 from ..text import number
-from ..views.table import columns_of, table_html
+from ..views.base.tables import columns_of, table_html
 from .plot import SetupView
 from .setup import Plan, Setup
 
@@ -57,7 +57,7 @@ class FitPanel(SetupView):
         first = box("hp-row", [self._button, make(w.HTML, value="by varying"), self._vary])
         second = box("hp-row", [field.widget for field in self._options.values()])
         super().__init__(state, above=[first, second, self._rows], classes="hp-wide hp-fit-panel hp-live")
-        self._watch_setup()
+        self.watch_setup()
 
     def fit(self) -> None:
         """Fit the state's model, and put the result on the sliders. While a fit runs, stop it."""
@@ -69,23 +69,23 @@ class FitPanel(SetupView):
             job = self._job = background.Job(
                 [partial(plan.run, model)], self._receive, lambda _: None, self._fail
             )
-            self._attempt(self.draw)
+            self.draw_safely(self.draw)
             if loop := background.running_loop():
                 job.start(loop)
             else:
                 job.run_now()
             return
-        self._attempt(self.draw)
+        self.draw_safely(self.draw)
 
     def _receive(self, found: Fit, finished: bool) -> None:
         self._job, self.result, self._question = None, found, (found.model, self.setup.plan)
         adopt(self.state, found)
-        self._attempt(self.draw)
+        self.draw_safely(self.draw)
 
     def _fail(self, error: Exception) -> None:
         self._drop()
-        self._attempt(self.draw)
-        self._complain(error)
+        self.draw_safely(self.draw)
+        self.show_complaint(error)
 
     def _drop(self) -> None:
         if self._job:
@@ -96,8 +96,8 @@ class FitPanel(SetupView):
         try:
             self.setup.change(**{name: value})
         except ValueError as error:
-            self._attempt(self.draw)
-            self._complain(error)
+            self.draw_safely(self.draw)
+            self.show_complaint(error)
 
     def _tick(self, _: bool) -> None:
         self._change("vary", tuple(name for name, field in self._ticks.items() if field.widget.value))
@@ -124,7 +124,7 @@ class FitPanel(SetupView):
         self._options["tie"].widget.disabled = not {"c", "r"} <= model.parameters.keys()
         self._options["fit_start"].widget.disabled = plan.method != "trajectory"
         self._button.description = "Stop" if self._job else "Fit"
-        self._set_class("hp-busy", self._job is not None)
+        self.set_class("hp-busy", self._job is not None)
 
         found = self.result
         self.table = columns_of(found.to_frame().to_dict("records")) if found else {}
@@ -136,9 +136,9 @@ class FitPanel(SetupView):
                 "Searching from several starting points…" if self._job else "Ticked parameters will vary."
             )
 
-    def _release(self) -> None:
+    def release_resources(self) -> None:
         self._drop()
-        super()._release()
+        super().release_resources()
 
 
 def _rows(found: Fit) -> list[dict[str, Any]]:

@@ -6,12 +6,12 @@ from dataclasses import replace
 
 import numpy as np
 
-from ..plot import Layer, Plot
-from ..spans import density_span, finite_range, linear_span
+from ..plotting.plot import Layer, Plot
+from ..plotting.spans import density_span, finite_range, linear_span
+from ..plotting.styles import GUIDE, HOST, PARASITOID, Style
 from ..state import State
-from ..styles import GUIDE, HOST, PARASITOID, Style
 from ..text import number
-from ..view import View
+from ..views.base.view import View
 from .setup import Setup
 
 _SPECIES = {"hosts": HOST, "parasitoids": PARASITOID}
@@ -23,12 +23,12 @@ class SetupView(View):
 
     setup: Setup
 
-    def _watch_setup(self) -> None:
-        self.setup.observe(self._on_change, "plan")
+    def watch_setup(self) -> None:
+        self.setup.observe(self.on_state_change, "plan")
 
-    def _release(self) -> None:
-        self.setup.unobserve(self._on_change, "plan")
-        super()._release()
+    def release_resources(self) -> None:
+        self.setup.unobserve(self.on_state_change, "plan")
+        super().release_resources()
 
 
 class FitPlot(SetupView):
@@ -37,7 +37,7 @@ class FitPlot(SetupView):
     def __init__(self, state: State, setup: Setup) -> None:
         self.setup, self.title = setup, "Counts and model"
         super().__init__(state, [Plot(), Plot("hp-short")], classes="hp-wide hp-fit-plot")
-        self._watch_setup()
+        self.watch_setup()
 
     def inputs(self) -> object:
         state, plan = self.state, self.setup.plan

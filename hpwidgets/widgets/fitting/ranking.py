@@ -9,16 +9,16 @@ from typing import Any
 
 import ipywidgets as w
 
-from ...analysis.equilibria import equilibrium
-from ...analysis.fit import Fit
+from ...analysis.fitting.fit import Fit
+from ...analysis.stability.equilibria import equilibrium
 from ...models import Model
-from ..background import Stage
-from ..component import box, make
-from ..fields import menu
+from ..inputs.fields import menu
+from ..page.background import Stage
+from ..page.component import box, make
 from ..state import State
 from ..text import number
-from ..view import HeavyView
-from ..views.table import columns_of, table_html
+from ..views.base.heavy import HeavyView
+from ..views.base.tables import columns_of, table_html
 from .panel import adopt
 from .plot import SetupView
 from .setup import Plan, Setup
@@ -36,7 +36,7 @@ class ModelRanking(SetupView, HeavyView):
         self._rows = make(w.HTML, "hp-rows")
         self._menu = menu("Put on the sliders", [_CHOOSE, *models], self._adopt)
         super().__init__(state, below=[self._rows, box("hp-row", [self._menu.widget])], classes="hp-wide")
-        self._watch_setup()
+        self.watch_setup()
 
     def inputs(self) -> Plan:
         return replace(self.setup.plan, vary=None)

@@ -10,13 +10,13 @@ from typing import Any
 
 import traitlets
 
-from ...analysis.fit import Fit, fit
-from ...analysis.misfit import LONGEST_TRAJECTORY, Misfit
+from ...analysis.fitting.fit import Fit, fit
+from ...analysis.fitting.fittedparameters import fittable
+from ...analysis.fitting.misfit import LONGEST_TRAJECTORY, Misfit
+from ...analysis.fitting.series import Series
 from ...analysis.progress import ProgressOption
-from ...analysis.series import Series
-from ...analysis.unknowns import fittable
-from ...io.state import check_keys
-from ...io.tables import read_series
+from ...io.saved.state import check_keys
+from ...io.tables.reader import read_series
 from ...models import Model, Parameter
 
 # What a page can draw while a slider moves, and a saved state can hold.

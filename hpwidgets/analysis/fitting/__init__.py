@@ -1,0 +1,1 @@
+"""Series of counts, and models fitted to them."""

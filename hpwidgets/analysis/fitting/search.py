@@ -1,0 +1,143 @@
+"""The search for the best fit. An unstable model has many local minima, so it starts from many places."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from typing import NamedTuple
+
+import numpy as np
+
+from .fittedparameters import Unknowns
+from .misfit import Misfit
+from .series import Series
+
+_SCREENED, _SCREENED_ROWS = 1500, 60
+_STEP = 1e-6
+_FINALISTS = 4
+
+
+class Minimum(NamedTuple):
+    cost: float
+    vector: np.ndarray
+    converged: bool
+
+
+class Objective:
+    """The residuals that count, as a function of the unknowns."""
+
+    def __init__(self, misfit: Misfit, unknowns: Unknowns, tick: Callable[[float], None]) -> None:
+        self.misfit, self.unknowns, self._tick = misfit, unknowns, tick
+        self.used = misfit.used.copy()
+        if misfit.method == "trajectory":
+            # A start that is fitted must answer to its own counts too.
+            self.used[misfit.first] = np.isin(["h0", "p0"], unknowns.names)
+        self._scale = 1.0 if misfit.loss == "log" else float(np.nanmax(misfit.observed)) or 1.0
+
+    def residuals(self, vectors: np.ndarray, rows: int = 0) -> np.ndarray:
+        """One column for each vector, over the first ``rows``."""
+        self._tick(0)
+        logs = self.misfit.log_predictions(
+            *self.unknowns.batch(vectors), len(vectors), min(rows, len(self.used))
+        )
+        return self.misfit.errors(logs)[self.used[: len(logs)]]
+
+    def linearised(self, vector: np.ndarray, rows: int = 0) -> tuple[np.ndarray, np.ndarray]:
+        """The residuals and their Jacobian by central differences, all in one batch."""
+        unknowns, size = self.unknowns, len(vector)
+        steps = _STEP * np.diag(
+            np.where(unknowns.log, 1.0, np.maximum(np.abs(vector), 1e-3 * np.ptp(unknowns.usual, axis=0)))
+        )
+        above, below = np.minimum(vector + steps, unknowns.upper), np.maximum(vector - steps, unknowns.lower)
+        values = self.residuals(np.vstack([vector, above, below]), rows)
+        return values[:, 0], (values[:, 1 : size + 1] - values[:, size + 1 :]) / np.diag(above - below)
+
+    def best_of(self, vectors: np.ndarray, count: int) -> np.ndarray:
+        costs = np.square(self.residuals(vectors, self.misfit.first + _SCREENED_ROWS)).sum(axis=0)
+        return vectors[np.argsort(costs, kind="stable")[:count]]
+
+    def descend(self, vector: np.ndarray, rows: int = 0, tolerance: float = 1e-6, steps: int = 40) -> Minimum:
+        from scipy.optimize import least_squares  # Takes most of a second to import.
+
+        latest: dict[bytes, tuple[np.ndarray, np.ndarray]] = {}
+
+        def at(point: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+            if (key := point.tobytes()) not in latest:
+                latest.clear()
+                latest[key] = self.linearised(point, rows)
+            return latest[key]
+
+        if not at(vector)[0].size:
+            return Minimum(np.inf, vector, False)
+        found = least_squares(
+            lambda point: at(point)[0] / self._scale,
+            vector,
+            lambda point: at(point)[1] / self._scale,
+            bounds=(self.unknowns.lower, self.unknowns.upper),
+            x_scale=np.where(self.unknowns.log, 1.0, np.ptp(self.unknowns.usual, axis=0) / 4),
+            ftol=tolerance,
+            xtol=tolerance,
+            gtol=1e-15,
+            max_nfev=steps,
+        )
+        return Minimum(2 * found.cost * self._scale**2, found.x, found.status > 0)
+
+    def finish(self, vector: np.ndarray) -> Minimum:
+        """Descend to full precision."""
+        from scipy.optimize import minimize
+
+        found = self.descend(vector, tolerance=1e-12, steps=150)
+        if found.converged or not found.cost:
+            return found
+
+        def cost(point: np.ndarray) -> tuple[float, np.ndarray]:
+            residuals, slopes = self.linearised(point)
+            return residuals @ residuals / found.cost, 2 * residuals @ slopes / found.cost
+
+        # Gauss-Newton zigzags where the residuals stay large. BFGS learns the curvature that it leaves out.
+        bounds = list(zip(self.unknowns.lower, self.unknowns.upper, strict=True))
+        options = {"ftol": 1e-14, "gtol": 1e-9, "maxfun": 600}
+        nearer = minimize(cost, found.vector, jac=True, method="L-BFGS-B", bounds=bounds, options=options)
+        return self.descend(nearer.x, tolerance=1e-10, steps=150)
+
+    def descend_by_stages(self, vector: np.ndarray) -> Minimum:
+        """Fit a short trajectory, then ever longer ones: each puts the next within reach."""
+        length = 4 + len(vector)
+        while self.misfit.first + length < len(self.used):
+            vector = self.descend(vector, self.misfit.first + length, 1e-3, 15).vector
+            length = int(1.7 * length)
+        return self.descend(vector)
+
+
+def search(
+    objective: Objective, series: Series, restarts: int, seed: int, tick: Callable[[float], None]
+) -> list[Minimum]:
+    """The minima reached, best first. ``tick`` gets 1 for each of the ``restarts + 2`` parts of the work."""
+    unknowns = objective.unknowns
+    starts = [unknowns.given]
+    if restarts:
+        pool = unknowns.sample(_SCREENED, np.random.default_rng(seed))
+        # One step ahead in logarithms the landscape is smooth, and its low points are good places to begin.
+        scout = Objective(Misfit(series, "one-step", "log"), unknowns, tick)
+        if scout.used.sum() > len(unknowns.names):
+            pool[:, np.isin(unknowns.names, ["h0", "p0"])] = unknowns.given[
+                np.isin(unknowns.names, ["h0", "p0"])
+            ]
+            leads = scout.best_of(pool, (restarts + 2) // 3)
+            starts += [scout.descend(lead, objective.misfit.first + 500, 1e-4).vector for lead in leads]
+        starts += list(objective.best_of(pool, restarts + 1 - len(starts)))
+
+    minima = []
+    for start in starts:
+        minima.append(objective.descend(start))
+        if objective.misfit.method == "trajectory" and restarts:
+            minima[-1] = min(minima[-1], objective.descend_by_stages(start), key=lambda found: found.cost)
+        tick(1)
+    minima.sort(key=lambda found: found.cost)
+    # A narrow, curved valley takes many steps, so those that were still descending get more.
+    for index, found in enumerate(minima[:_FINALISTS]):
+        if not found.converged:
+            minima[index] = objective.descend(found.vector, steps=300)
+    minima.sort(key=lambda found: found.cost)
+    minima[0] = objective.finish(minima[0].vector)
+    tick(1)
+    return minima

@@ -1,0 +1,1 @@
+"""Orbits and their fates, alone and across parameters."""

@@ -1,0 +1,53 @@
+"""Closed invariant curves by Newton's method, where waiting for an orbit to reach one would take too long."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from ...models import Model
+
+POINTS = 21
+_ITERATIONS = 5
+_HARMONICS = np.fft.fftfreq(POINTS, 1 / POINTS)
+_OFFSETS = np.subtract.outer(np.arange(POINTS), np.arange(POINTS)) % POINTS
+
+
+def _filter(gains: np.ndarray) -> np.ndarray:
+    """For each row of ``gains``, the matrix that multiplies a curve's harmonics by them."""
+    return np.fft.ifft(gains).real[..., _OFFSETS]
+
+
+def polish_circles(model: Model, curves: np.ndarray, angle: np.ndarray) -> np.ndarray:
+    """Improve guesses ``curves[species, point, member]`` (logarithms), which one step turns by ``angle``.
+
+    Solves F(K(θ)) = K(θ + angle) at evenly spaced θ. Where that fails, the guess is returned as it came.
+    """
+    size, diagonal = len(angle), np.arange(POINTS)
+    along = _filter(1j * _HARMONICS)
+    found, angle = curves.copy(), angle.copy()
+    for _ in range(_ITERATIONS):
+        shift = _filter(np.exp(1j * _HARMONICS * angle[:, None]))
+        shifted = np.einsum("mij,sjm->sim", shift, found)
+        miss = (np.array(model.advance_logs(*found)) - shifted).reshape(2 * POINTS, size).T
+
+        system = np.zeros((size, 2 * POINTS + 1, 2 * POINTS + 1))
+        system[:, :POINTS, :POINTS] = system[:, POINTS:-1, POINTS:-1] = -shift
+        for index, entry in enumerate(model.elasticities(*found)):
+            row, column = divmod(index, 2)
+            system[:, row * POINTS + diagonal, column * POINTS + diagonal] += np.broadcast_to(
+                entry, (POINTS, size)
+            ).T
+        system[:, :-1, -1] = -(along @ shifted).reshape(2 * POINTS, size).T
+        # The curve could slide along itself, which the last equation forbids.
+        system[:, -1, :-1] = (along @ found).reshape(2 * POINTS, size).T
+        system[~np.isfinite(system).all(axis=(1, 2))] = np.eye(2 * POINTS + 1)
+        try:
+            step = np.linalg.solve(system, np.pad(-miss, ((0, 0), (0, 1)))[..., None])[..., 0]
+        except np.linalg.LinAlgError:
+            return curves
+        found += step[:, :-1].T.reshape(found.shape)
+        angle += step[:, -1]
+
+    width = np.ptp(curves, axis=1).max(axis=0)
+    converged = np.abs(step).max(axis=1) < 1e-6 * width
+    return np.where(converged & (np.abs(found - curves).max(axis=(0, 1)) < 0.25 * width), found, curves)

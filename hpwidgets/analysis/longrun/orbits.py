@@ -1,0 +1,144 @@
+"""Many orbits run side by side, a cache-sized block of generations at a time.
+
+Plain floats are twice as quick as logarithms, so every orbit is tried in them first. Only those that
+come near underflow or overflow are run again in logarithms.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterator
+from contextlib import suppress
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from ...models import Model
+from ...models.logmath import Matrix, Values
+
+Arrays = dict[str, np.ndarray]
+
+_SAFE = 1e100
+_BLOCK_SIZE = 65_536
+_LONGEST_BLOCK = 256
+# Blocks hold a multiple of this many generations, so that a watcher can work in groups of it.
+GROUP = 8
+
+
+class _AllUnsafeError(Exception):
+    """Every orbit in plain floats will have to be run again, so there is no use in going on."""
+
+
+def _safe(low: np.ndarray, high: np.ndarray) -> Values:
+    return ((low > 1 / _SAFE) & (high < _SAFE)).all(axis=0)
+
+
+@dataclass
+class Orbits:
+    """A batch of models and their current states, as densities or (if ``logs``) their logarithms.
+
+    ``low`` and ``high`` hold each species' extremes over the generations since :meth:`forget`.
+    """
+
+    model: Model
+    state: np.ndarray
+    logs: bool
+    tick: Callable[[int], None]
+    low: np.ndarray = field(init=False)
+    high: np.ndarray = field(init=False)
+    _overall: tuple[Values, Values] = (np.inf, -np.inf)
+
+    def __post_init__(self) -> None:
+        self.low, self.high = np.full(self.state.shape, np.inf), np.full(self.state.shape, -np.inf)
+
+    @property
+    def size(self) -> int:
+        return self.state.shape[1]
+
+    def blocks(self, generations: int) -> Iterator[tuple[int, np.ndarray]]:
+        """Run on. Yields the generations done so far and ``block[species, row, member]``.
+
+        Row 0 is the state before the block. The array is reused, so a watcher copies what it keeps.
+        """
+        rows = max(GROUP, min(_LONGEST_BLOCK, _BLOCK_SIZE // self.size) // GROUP * GROUP)
+        buffer = np.empty((2, rows + 1, self.size))
+        # A NaN after a runaway must not wipe out its record. In plain floats it must, to force a second run.
+        least, most = (np.fmin, np.fmax) if self.logs else (np.minimum, np.maximum)
+        for done in range(0, generations, rows):
+            block = buffer[:, : min(rows, generations - done) + 1]
+            block[:, 0] = self.state
+            hosts, parasitoids = block
+            if self.logs:
+                for row in range(1, len(hosts)):
+                    hosts[row], parasitoids[row] = self.model.advance_logs(
+                        hosts[row - 1], parasitoids[row - 1]
+                    )
+            else:
+                self.model.fill(hosts, parasitoids)
+            self.state = block[:, -1].copy()
+            least(self.low, least.reduce(block[:, 1:], axis=1), out=self.low)
+            most(self.high, most.reduce(block[:, 1:], axis=1), out=self.high)
+            if not (self.logs or _safe(self.low, self.high).any()):
+                raise _AllUnsafeError
+            yield done, block
+            self.tick((len(hosts) - 1) * self.size)
+
+    def skip(self, generations: int) -> None:
+        for _ in self.blocks(generations):
+            pass
+
+    def forget(self) -> tuple[np.ndarray, np.ndarray]:
+        """Start the extremes afresh, and return the logarithms of the old ones."""
+        low, high = self.low, self.high
+        self._overall = np.minimum(self._overall[0], low), np.maximum(self._overall[1], high)
+        self.__post_init__()
+        return self.as_logs(low), self.as_logs(high)
+
+    def unsafe(self) -> np.ndarray:
+        """The members that plain floats may have got wrong."""
+        self.forget()
+        return ~_safe(*self._overall)
+
+    def as_logs(self, values: np.ndarray) -> np.ndarray:
+        return values if self.logs else np.log(values)
+
+    def as_densities(self, values: np.ndarray) -> np.ndarray:
+        return np.exp(values) if self.logs else values
+
+    def derivatives(self, block: np.ndarray) -> Matrix:
+        """The derivative of each step in a block, in this batch's own coordinates."""
+        if self.logs:
+            return self.model.elasticities(*block[:, :-1])
+        return self.model.slopes(*block[:, :-1], *block[:, 1:])
+
+
+def watch_orbits(
+    model: Model,
+    start: np.ndarray,
+    watch: Callable[[Orbits, np.ndarray], Arrays],
+    tick: Callable[[int], None],
+) -> Arrays:
+    """Run a batch from ``start[species, member]`` (logarithms) under ``watch``, and gather what it returns.
+
+    ``watch`` gets the orbits and their places in the batch, and returns arrays with members last.
+    """
+    size = start.shape[1]
+    gathered: Arrays = {}
+
+    def gather(orbits: Orbits, members: np.ndarray) -> None:
+        for name, values in watch(orbits, members).items():
+            if len(members) == size:
+                gathered[name] = values
+            else:
+                gathered.setdefault(name, np.empty((*values.shape[:-1], size), values.dtype))[
+                    ..., members
+                ] = values
+
+    in_logs = ~(np.abs(start) < np.log(_SAFE)).all(axis=0)
+    if (members := np.flatnonzero(~in_logs)).size:
+        orbits = Orbits(model.take(members), np.exp(start[:, members]), False, tick)
+        with suppress(_AllUnsafeError):
+            gather(orbits, members)
+        in_logs[members] = orbits.unsafe()
+    if (members := np.flatnonzero(in_logs)).size:
+        gather(Orbits(model.take(members), start[:, members], True, tick), members)
+    return gathered

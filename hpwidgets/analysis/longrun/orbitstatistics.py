@@ -1,0 +1,142 @@
+"""Running statistics of a batch of orbits, in memory that does not grow with the generations.
+
+Averages are weighted Birkhoff averages: the weight exp(-1/(t(1 - t))) fades smoothly to 0 at both ends
+of the window, so that on a periodic or quasi-periodic orbit they converge faster than any power of
+its length, where a plain mean converges as 1/n.
+"""
+
+from __future__ import annotations
+
+from itertools import islice
+
+import numpy as np
+
+from ...models.logmath import Values
+from .orbits import GROUP, Arrays, Orbits
+
+LONGEST_PERIOD = 1000
+_NEAR_RETURN = 1e-5
+
+
+def measure(orbits: Orbits, generations: int, level: np.ndarray) -> Arrays:
+    """Statistics over the next ``generations``, most of them for each half too, to show any drift.
+
+    Entries that start with an axis of 3 hold the whole window, then its first and second halves.
+    ``level`` is a parasitoid density that the orbit passes upwards once in each cycle.
+    """
+    size = orbits.size
+    means, squares, cycles = np.zeros((2, 3, size)), np.zeros((3, size)), np.zeros((3, size))
+    weigher = _Weigher(generations)
+    tangent = _Tangent(size)
+    returns = _Returns(orbits, generations)
+    states, lows, highs = [orbits.as_logs(orbits.state)], [], []
+    middle = generations // 2
+    for first, length in (0, middle), (middle, generations - middle):
+        for done, block in orbits.blocks(length):
+            weights = weigher.take(first + done, block.shape[1] - 1)
+            densities = orbits.as_densities(block)
+            means += weights @ densities[:, 1:]
+            squares += weights @ np.square(densities[1, 1:] - level)
+            above = densities[1] > level
+            cycles += weights @ (above[1:] > above[:-1]).astype(float)
+            tangent.follow(orbits, block, weights)
+            returns.look(block, first + done)
+        low, high = orbits.forget()
+        states.append(orbits.as_logs(orbits.state))
+        lows.append(low)
+        highs.append(high)
+    total = weigher.total
+    means /= total
+    return {
+        "means": means,
+        "variance": squares / total - np.square(means[1] - level),
+        "frequency": cycles[0] / total[0],
+        "lyapunov": tangent.growth / total,
+        "return_time": returns.time,
+        "return_gap": returns.gap,
+        "states": np.array(states),
+        "lows": np.array(lows),
+        "highs": np.array(highs),
+    }
+
+
+class _Weigher:
+    """Hands out the weights of the window and its halves in order, working them out a stretch at a time."""
+
+    def __init__(self, generations: int) -> None:
+        middle = generations // 2
+        self._starts = np.array([[0], [0], [middle]])
+        self._lengths = np.array([[generations], [middle], [generations - middle]])
+        self._first, self._ready = 0, np.empty((3, 0))
+        self.total = np.zeros((3, 1))
+
+    def take(self, first: int, count: int) -> np.ndarray:
+        if first + count > self._first + self._ready.shape[1]:
+            t = (np.arange(first, first + max(count, 2048)) + 0.5 - self._starts) / self._lengths
+            self._first, self._ready = first, np.where((t > 0) & (t < 1), np.exp(-1 / (t * (1 - t))), 0.0)
+        weights = self._ready[:, first - self._first : first - self._first + count]
+        self.total += weights.sum(axis=1, keepdims=True)
+        return weights
+
+
+class _Tangent:
+    """A tiny disturbance carried along each orbit. Its mean growth is the largest Lyapunov exponent."""
+
+    def __init__(self, size: int) -> None:
+        self.u, self.v = np.full(size, 0.6), np.full(size, 0.8)
+        self.growth = np.zeros((3, size))
+
+    def follow(self, orbits: Orbits, block: np.ndarray, weights: np.ndarray) -> None:
+        shape = block[0, 1:].shape
+        steps = zip(*(_spread(entry, shape) for entry in orbits.derivatives(block)), strict=True)
+        u, v = self.u, self.v
+        first, second = np.empty((2, orbits.size))
+        add, multiply = np.add, np.multiply
+        squares = np.empty((-(-shape[0] // GROUP), orbits.size))
+        for square in squares:
+            for xx, xy, yx, yy in islice(steps, GROUP):
+                multiply(xy, v, first)
+                multiply(yx, u, second)
+                add(multiply(xx, u, u), first, u)
+                add(multiply(yy, v, v), second, v)
+            # The speck revives a disturbance that a flat stretch of the map has wiped out.
+            v += 1e-150
+            np.sqrt(add(multiply(u, u, first), multiply(v, v, second), square), first)
+            u /= first
+            v /= first
+        # Each group's growth takes the weight at its middle, which the smooth weights allow.
+        middles = np.minimum(np.arange(len(squares)) * GROUP + GROUP // 2, shape[0] - 1)
+        self.growth += (weights[:, middles - 1] + weights[:, middles]) / 4 @ np.log(squares)
+
+
+def _spread(entry: Values, shape: tuple[int, ...]) -> np.ndarray:
+    return entry if np.shape(entry) == shape else np.broadcast_to(entry, shape)
+
+
+class _Returns:
+    """When each orbit first comes back close to a state late in the window, and how close."""
+
+    def __init__(self, orbits: Orbits, generations: int) -> None:
+        self.orbits = orbits
+        self.begin = generations - min(LONGEST_PERIOD, generations // 4)
+        self.time, self.gap = np.zeros(orbits.size), np.full(orbits.size, np.inf)
+
+    def look(self, block: np.ndarray, done: int) -> None:
+        skip = self.begin - done
+        if skip >= block.shape[1] - 1:
+            return
+        if skip >= 0:
+            self.anchor = block[:, skip].copy()
+            self.scale = np.ones_like(self.anchor) if self.orbits.logs else self.anchor
+        skip = max(skip, 0)
+        later = block[:, skip + 1 :]
+        close = np.abs(later[0] - self.anchor[0]) < _NEAR_RETURN * self.scale[0]
+        members = np.flatnonzero(close.any(axis=0) & (self.time == 0))
+        if members.size:
+            anchor, scale = self.anchor[:, None, members], self.scale[:, None, members]
+            gaps = (np.abs(later[..., members] - anchor) / scale).max(axis=0)
+            first = (gaps < _NEAR_RETURN).argmax(axis=0)
+            gap = gaps[first, np.arange(len(members))]
+            back = gap < _NEAR_RETURN
+            self.time[members[back]] = done + skip + 1 + first[back] - self.begin
+            self.gap[members[back]] = gap[back]

@@ -1,0 +1,178 @@
+"""The long-run fate across many parameter values, computed side by side."""
+
+from __future__ import annotations
+
+import math
+import pickle
+from collections.abc import Callable, Generator, Mapping
+from concurrent.futures import Executor, as_completed
+from contextlib import closing
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from ...models import Model
+from ...models.logmath import quietly
+from ..inputs import check_count, check_start, check_values
+from ..progress import Progress, ProgressOption
+from ..results import Result, frame
+from .classify import FIELDS, KINDS, UNDECIDED, classify
+from .orbits import Arrays
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+MAX_POINTS = 4_200_000
+MAX_STEPS = 10**11
+# Points run together: enough to hide NumPy's cost per call, few enough to stay in the processor's cache.
+CHUNK = 2048
+
+
+@dataclass(frozen=True, repr=False, eq=False)
+class Sweep(Result):
+    """The fields of :class:`Attractor` as arrays, with one axis for each entry of ``values``, in order."""
+
+    model: Model
+    values: dict[str, np.ndarray]
+    kind: np.ndarray
+    period: np.ndarray
+    cycle_length: np.ndarray
+    lyapunov: np.ndarray
+    pressure: np.ndarray
+    mean_hosts: np.ndarray
+    min_hosts: np.ndarray
+    max_hosts: np.ndarray
+    mean_parasitoids: np.ndarray
+    min_parasitoids: np.ndarray
+    max_parasitoids: np.ndarray
+
+    def to_frame(self) -> pd.DataFrame:
+        grids = dict(zip(self.values, np.meshgrid(*self.values.values(), indexing="ij"), strict=True))
+        columns = grids | {name: getattr(self, name) for name in ("kind", *FIELDS)}
+        return frame({name: column.ravel() for name, column in columns.items()})
+
+    def __repr__(self) -> str:
+        axes = " × ".join(f"{len(values):,} values of {name}" for name, values in self.values.items())
+        counts = ", ".join(f"{count:,} {kind}" for kind in KINDS if (count := int((self.kind == kind).sum())))
+        return f"Sweep of {self.model.title} over {axes}: {counts}"
+
+
+def sweep(
+    model: Model,
+    values: Mapping[str, Any],
+    h0: float | None = None,
+    p0: float | None = None,
+    transient: int = 500,
+    generations: int = 1500,
+    *,
+    retries: int = 0,
+    executor: Executor | None = None,
+    progress: ProgressOption = None,
+) -> Sweep:
+    """The fate of ``model`` at every combination of the ``values`` of one or two parameters.
+
+    Parameters
+    ----------
+    values
+        Parameter names and their values, such as ``{"a": np.geomspace(0.01, 1000, 400)}``.
+    transient, generations
+        How many generations to discard, and then how many to measure.
+    retries
+        How often to run on, each time for twice as long, where the fate is undecided.
+    executor
+        Any ``concurrent.futures`` executor, to share out the work. The result is the same.
+    progress
+        A function that gets the share done, and may raise to stop the work. True prints a progress
+        line and False does not; by default one appears in a terminal or notebook after two seconds.
+    """
+    start = check_start(model, h0, p0)
+    if not isinstance(values, Mapping) or len(values) not in (1, 2):
+        raise ValueError("A sweep takes one or two parameters and their values, such as {'a': [0.1, 0.2]}.")
+    axes = {name: check_values(model, name, column) for name, column in values.items()}
+    transient, generations = check_count("transient", transient), check_count("generations", generations, 2)
+    retries = check_count("retries", retries, limit=8)
+    shape = tuple(len(column) for column in axes.values())
+    size = math.prod(shape)
+    check_work(size, transient + generations)
+    if executor is not None and not isinstance(executor, Executor):
+        raise TypeError(
+            "executor must be a concurrent.futures executor. For Dask, pass client.get_executor()."
+        )
+
+    def part(first: int) -> tuple[Any, ...]:
+        places = np.unravel_index(np.arange(first, min(first + CHUNK, size)), shape)
+        arrays = {name: column[place] for (name, column), place in zip(axes.items(), places, strict=True)}
+        return model.batch(**arrays), len(places[0]), start, transient, generations, retries
+
+    fields: Arrays = {name: np.empty(size) for name in FIELDS} | {"kind": np.empty(size, dtype=np.int8)}
+    with (
+        Progress(progress, size * (transient + generations), "Sweep") as report,
+        closing(_run_parts(part, size, executor, report.tick, transient + generations)) as parts,
+    ):
+        for first, fate in parts:
+            for name, column in fields.items():
+                column[first : first + CHUNK] = fate[name]
+    fields["kind"] = np.array(KINDS)[fields["kind"]]
+    return Sweep(model, axes, **{name: column.reshape(shape) for name, column in fields.items()})
+
+
+def check_work(points: int, generations: int) -> None:
+    if points > MAX_POINTS:
+        raise ValueError(f"{points:,} parameter points is past the size limit of {MAX_POINTS:,}.")
+    if points * generations > MAX_STEPS:
+        raise ValueError(
+            f"{points:,} points × {generations:,} generations is past the size limit of {MAX_STEPS:,} steps."
+        )
+
+
+def _run_parts(
+    part: Callable[[int], tuple[Any, ...]],
+    size: int,
+    executor: Executor | None,
+    tick: Callable[[int], None],
+    generations: int,
+) -> Generator[tuple[int, Arrays], None, None]:
+    firsts = range(0, size, CHUNK)
+    if executor is None:
+        for first in firsts:
+            yield first, classify_patiently(*part(first), tick=tick)  # type: ignore[misc]
+        return
+    import cloudpickle  # Unlike pickle, it can send a model that was written in a notebook.
+
+    futures = {executor.submit(_run_pickled, cloudpickle.dumps(part(first))): first for first in firsts}
+    try:
+        for future in as_completed(futures):
+            fate = future.result()
+            yield futures.pop(future), fate
+            tick(len(fate["kind"]) * generations)
+    finally:
+        for future in futures:
+            future.cancel()
+
+
+def _run_pickled(part: bytes) -> Arrays:
+    return classify_patiently(*pickle.loads(part))
+
+
+@quietly
+def classify_patiently(
+    model: Model,
+    size: int,
+    start: tuple[float, float],
+    transient: int,
+    generations: int,
+    retries: int,
+    tick: Callable[[int], None] = lambda amount: None,
+) -> Arrays:
+    """Classify a batch from one start, running on where it is undecided."""
+    fate = classify(
+        model, np.log(np.array(start))[:, None].repeat(size, axis=1), transient, generations, tick
+    )
+    for retry in range(1, retries + 1):
+        if not (again := np.flatnonzero(fate["kind"] == UNDECIDED)).size:
+            break
+        lengths = transient * 2**retry, generations * 2**retry
+        for name, column in classify(model.take(again), fate["state"][:, again], *lengths, tick).items():
+            fate[name][..., again] = column
+    return fate

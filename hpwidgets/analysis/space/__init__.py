@@ -1,0 +1,1 @@
+"""Many patches, joined by dispersal."""

@@ -1,0 +1,263 @@
+"""A grid of patches that each run a model, joined by dispersal."""
+
+from __future__ import annotations
+
+import math
+import reprlib
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Any, NamedTuple
+
+import numpy as np
+
+from ...models import Model, Parameter
+from ...models.logmath import quietly
+from ..inputs import check_count, check_start
+from ..progress import Progress, ProgressOption
+from ..results import Result, frame
+from ..simulate import THRESHOLD, Ending, Run, step_failure
+from .dispersal import disperse
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+MU_HOSTS = Parameter(1.0, "share of hosts that leave", high=1, name="mu_hosts", symbol="μH")
+MU_PARASITOIDS = Parameter(
+    0.89, "share of parasitoids that leave", high=1, name="mu_parasitoids", symbol="μP"
+)
+EDGES = Parameter("absorbing", choices=("absorbing", "reflecting", "wrapping"), name="edges")
+
+MAX_SIDE = 1000
+MAX_UPDATES = 2_000_000_000
+SPECIES = "hosts", "parasitoids"
+
+
+class Rules(NamedTuple):
+    """What turns one generation into the next. Grids are logarithms, indexed [species, row, column]."""
+
+    model: Model
+    mu_hosts: float
+    mu_parasitoids: float
+    edges: str
+    threshold: float | None
+
+    @quietly
+    def advance(self, grids: np.ndarray, generation: int) -> tuple[np.ndarray | None, Ending | None]:
+        """The grids of ``generation``, or None if they cannot be had; and the ending, if there is one."""
+        old = grids.reshape(2, -1)
+        new = np.empty_like(old)
+        new[0], new[1] = self.model.advance_logs(old[0], old[1])
+        if failed := _first_failure(old, new, generation):
+            return None, failed
+        moves = zip(new.reshape(grids.shape), (self.mu_hosts, self.mu_parasitoids), strict=True)
+        new = np.array([disperse(grid, share, self.edges) for grid, share in moves])
+        if self.threshold:
+            new[new < math.log(self.threshold)] = -np.inf
+            gone = [name for i, name in enumerate(SPECIES) if new[i].max() == -np.inf < grids[i].max()]
+            if gone:
+                message = (
+                    f"The {' and '.join(gone)} are extinct at generation {generation:,}: "
+                    f"in every patch they fell below the threshold of {self.threshold:.3g}."
+                )
+                return new, Ending("extinct", generation, message)
+        return new, None
+
+
+def _first_failure(old: np.ndarray, new: np.ndarray, generation: int) -> Ending | None:
+    """A single run's ending, for the first patch that has one."""
+    suspect = ~np.isfinite(new) & ~((new == -np.inf) & (old == -np.inf))
+    for patch in np.flatnonzero(suspect.any(axis=0)):
+        if ending := step_failure(tuple(old[:, patch]), tuple(new[:, patch]), generation):
+            return ending
+    return None
+
+
+@quietly
+def log_means(grids: np.ndarray) -> np.ndarray:
+    """ln of each species' mean density over all patches."""
+    top = grids.max(axis=(1, 2))
+    top[top == -np.inf] = 0
+    return top + np.log(np.exp(grids - top[:, None, None]).mean(axis=(1, 2)))
+
+
+def near_corner(shape: tuple[int, ...]) -> tuple[int, int]:
+    return min(2, (shape[0] - 1) // 2), min(2, (shape[1] - 1) // 2)
+
+
+def check_patch(name: str, patch: Any, shape: tuple[int, ...]) -> tuple[int, int]:
+    if not isinstance(patch, list | tuple) or len(patch) != 2:
+        raise ValueError(f"{name} must be a pair (row, column); got {reprlib.repr(patch)}.")
+    row, column = (
+        Parameter(0, f"its {word}, counted from 0", name=name, high=side - 1, integer=True).check(value)
+        for word, value, side in zip(("row", "column"), patch, shape, strict=True)
+    )
+    return row, column
+
+
+@quietly
+def starting_grids(model: Model, size: Any, h0: Any, p0: Any, seed: Any = None) -> np.ndarray:
+    """A number is put in the ``seed`` patch alone, and an array fills the lattice."""
+    starts = {"h0": h0, "p0": p0}
+    arrays = {
+        name: _check_grid(name, start)
+        for name, start in starts.items()
+        if isinstance(start, list | tuple) or np.ndim(start)
+    }
+    numbers = check_start(model, *(None if name in arrays else start for name, start in starts.items()))
+    if size is None:
+        size = next((array.shape for array in arrays.values()), 30)
+    sides = size if isinstance(size, list | tuple) and len(size) == 2 else (size, size)
+    shape = tuple(check_count("size", side, 1, MAX_SIDE) for side in sides)
+    row, column = near_corner(shape) if seed is None else check_patch("seed", seed, shape)
+    grids = np.zeros((2, *shape))
+    grids[:, row, column] = numbers
+    for index, name in enumerate(starts):
+        if name in arrays:
+            if arrays[name].shape != shape:
+                raise ValueError(f"{name} has shape {arrays[name].shape}, but the lattice has shape {shape}.")
+            grids[index] = arrays[name]
+    return np.log(grids)
+
+
+def _check_grid(name: str, values: Any) -> np.ndarray:
+    try:
+        grid = np.array(values, dtype=float)
+    except (TypeError, ValueError, OverflowError):
+        grid = np.empty(0)
+    if grid.ndim != 2 or not np.all(np.isfinite(grid) & (grid >= 0)):
+        raise ValueError(f"{name} must be a number or a 2-D array of finite numbers ≥ 0.")
+    return grid
+
+
+class _Synchrony:
+    """The variance of the regional mean, over what it would be if all patches swung together."""
+
+    def __init__(self) -> None:
+        self._count = 0
+        self._mean: Any = 0.0
+        self._squares: Any = 0.0
+
+    def add(self, log_grid: np.ndarray) -> None:
+        # Welford's update, for every patch and, in the last place, for their mean.
+        densities = np.exp(log_grid)
+        values = np.append(densities, densities.mean())
+        self._count += 1
+        change = values - self._mean
+        self._mean = self._mean + change / self._count
+        self._squares = self._squares + change * (values - self._mean)
+
+    def value(self) -> float:
+        if self._count < 2:
+            return math.nan
+        spread = np.sqrt(self._squares / self._count)
+        local = spread[:-1].mean()
+        return float(min((spread[-1] / local) ** 2, 1.0)) if local > 1e-9 * self._mean[-1] else math.nan
+
+
+@dataclass(frozen=True, repr=False, eq=False)
+class Lattice(Result):
+    """A run on a lattice.
+
+    Attributes
+    ----------
+    log_hosts, log_parasitoids, hosts, parasitoids
+        The last generation, indexed [row, column]. Logarithms are natural.
+    regional, local
+        Runs like those of ``simulate``: the mean over all patches, and the densities in ``patch``.
+    synchrony
+        Of the hosts in the second half of the run: 1 if all patches swing together, near 0 if their
+        swings cancel. NaN if the run ended early or nothing moves.
+    """
+
+    model: Model
+    log_hosts: np.ndarray
+    log_parasitoids: np.ndarray
+    hosts: np.ndarray
+    parasitoids: np.ndarray
+    regional: Run
+    local: Run
+    patch: tuple[int, int]
+    synchrony: float
+    ending: Ending
+
+    def to_frame(self) -> pd.DataFrame:
+        """One row for each generation: the regional means and the watched patch."""
+        runs = {"mean": self.regional, "patch": self.local}
+        series = {f"{where}_{name}": getattr(run, name) for where, run in runs.items() for name in SPECIES}
+        return frame({"generation": self.regional.generations} | series)
+
+    def __repr__(self) -> str:
+        rows, columns = self.hosts.shape
+        return f"{rows} × {columns} lattice of {self.model!r}. {self.ending}"
+
+
+@quietly
+def lattice(
+    model: Model,
+    size: int | tuple[int, int] | None = None,
+    *,
+    mu_hosts: float = MU_HOSTS.default,
+    mu_parasitoids: float = MU_PARASITOIDS.default,
+    edges: str = EDGES.default,
+    generations: int = 500,
+    h0: Any = None,
+    p0: Any = None,
+    seed: tuple[int, int] | None = None,
+    patch: tuple[int, int] | None = None,
+    extinction_threshold: float | None = None,
+    progress: ProgressOption = None,
+) -> Lattice:
+    """Run ``model`` in every patch of a grid, with dispersal after each generation.
+
+    Parameters
+    ----------
+    size
+        Patches along a side, or (rows, columns). By default 30, or the shape of a starting array.
+    mu_hosts, mu_parasitoids
+        The shares that leave a patch, split evenly among its eight neighbours.
+    edges
+        Those who would cross an edge are lost ("absorbing"), stay at home ("reflecting"), or enter on
+        the far side ("wrapping").
+    h0, p0
+        A number for the ``seed`` patch, with all others empty; or an array for the whole grid.
+    seed, patch
+        The (row, column) of the first patch, by default near a corner; and of the patch whose series is
+        kept, by default the middle one.
+    extinction_threshold
+        A density below this becomes zero. The run ends when a species is gone from every patch.
+    """
+    grids = starting_grids(model, size, h0, p0, seed)
+    shares = MU_HOSTS.check(mu_hosts), MU_PARASITOIDS.check(mu_parasitoids)
+    rules = Rules(model, *shares, EDGES.check(edges), THRESHOLD.check(extinction_threshold))
+    generations = check_count("generations", generations)
+    shape = grids.shape[1:]
+    if grids[0].size * generations > MAX_UPDATES:
+        raise ValueError(
+            f"{grids[0].size:,} patches for {generations:,} generations pass the size limit of "
+            f"{MAX_UPDATES:,} patch updates. Lower size or generations."
+        )
+    row, column = (shape[0] // 2, shape[1] // 2) if patch is None else check_patch("patch", patch, shape)
+
+    means, watched = [log_means(grids)], [grids[:, row, column].copy()]
+    synchrony = _Synchrony()
+    ending = Ending("completed", generations, f"All {generations:,} generations were run.")
+    with Progress(progress, generations, "Lattice") as bar:
+        for generation in range(1, generations + 1):
+            new, stopped = rules.advance(grids, generation)
+            if new is not None:
+                grids = new
+                means.append(log_means(grids))
+                watched.append(grids[:, row, column].copy())
+            if stopped:
+                ending, synchrony = stopped, _Synchrony()
+                break
+            if 2 * generation > generations:
+                synchrony.add(grids[0])
+            bar.tick(1)
+
+    def as_run(series: list[np.ndarray]) -> Run:
+        x, y = np.array(series).T.copy()
+        return Run(model, x, y, np.exp(x), np.exp(y), ending)
+
+    x, y = grids
+    runs = as_run(means), as_run(watched)
+    return Lattice(model, x, y, np.exp(x), np.exp(y), *runs, (row, column), synchrony.value(), ending)

@@ -1,0 +1,1 @@
+"""Equilibria, and how their stability changes."""

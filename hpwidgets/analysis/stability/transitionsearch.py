@@ -1,0 +1,159 @@
+"""The parameter values at which an equilibrium appears, vanishes or changes its stability.
+
+Each value has a signature: which equilibria there are, and which Jury conditions each of them meets.
+A scan finds neighbours whose signatures differ, and multisection closes in on the change.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from itertools import pairwise
+from typing import NamedTuple
+
+import numpy as np
+
+from ...models import Model
+from ..inputs import numeric_parameter
+from .equilibria import kind_at
+from .fixedpoints import FixedPoints, boundary_points, coexistence_points
+
+_SCAN = 192
+_SECTIONS = 12
+_MOST_BRACKETS = 300
+_TOLERANCE = 1e-12
+# A margin that is 0 up to rounding must not flicker, as det - 1 would for the Hill model at m = 1.
+_DEAD_ZONE = 2e-11
+
+
+class Point(NamedTuple):
+    kind: str
+    piece: int
+    x: float
+    y: float
+    trace: float
+    determinant: float
+    radius: float
+
+    @property
+    def margins(self) -> tuple[float, float, float]:
+        """The Jury margins, which reach 0 at an eigenvalue of 1, of -1, and at a determinant of 1."""
+        return 1 - self.trace + self.determinant, 1 + self.trace + self.determinant, 1 - self.determinant
+
+    @property
+    def conditions(self) -> tuple[bool, ...]:
+        return tuple(margin > -_DEAD_ZONE for margin in self.margins)
+
+    @property
+    def stable(self) -> bool:
+        return all(self.conditions)
+
+
+class Sample(NamedTuple):
+    """All the equilibria at one value of the parameter."""
+
+    value: float
+    points: tuple[Point, ...]
+
+    @property
+    def signature(self) -> tuple[object, ...]:
+        return tuple((point.kind, point.piece, point.conditions) for point in self.points)
+
+    @property
+    def stable_coexistence(self) -> list[Point]:
+        return [point for point in self.of_kind("coexistence") if point.stable]
+
+    def of_kind(self, kind: str) -> list[Point]:
+        return [point for point in self.points if point.kind == kind]
+
+
+def survey(model: Model, name: str, values: np.ndarray) -> list[Sample]:
+    batch, size = model.batch(**{name: values}), len(values)
+    found: list[list[Point]] = [[] for _ in values]
+    for points in coexistence_points(batch, size), boundary_points(batch, size):
+        for member, point in zip(points.member, _listed(batch, points), strict=True):
+            found[member].append(point)
+    return [Sample(float(value), tuple(points)) for value, points in zip(values, found, strict=True)]
+
+
+def _listed(batch: Model, points: FixedPoints) -> list[Point]:
+    pieces = np.where(np.isfinite(points.x + points.y), batch.take(points.member).piece_at(points.x), 0)
+    columns = pieces, points.x, points.y, points.trace, points.determinant, points.radius
+    rows = zip(*(column.tolist() for column in columns), strict=True)
+    return [Point(kind_at(row[1], row[2]), *row) for row in rows]
+
+
+def find_changes(
+    model: Model, name: str, low: float, high: float, tick: Callable[[float], None] = lambda share: None
+) -> list[tuple[Sample, Sample]]:
+    """The samples just below and just above each change, in rising order."""
+    parameter = numeric_parameter(model, name)
+
+    def sample(values: np.ndarray) -> list[Sample]:
+        tick(0.06)
+        return survey(model, name, np.unique(np.round(values) if parameter.integer else values))
+
+    def subdivide(brackets: list[tuple[Sample, Sample]]) -> list[list[Sample]]:
+        inner = sample(
+            np.concatenate([np.linspace(a.value, b.value, _SECTIONS + 1)[1:-1] for a, b in brackets])
+        )
+        return [[a, *(s for s in inner if a.value < s.value < b.value), b] for a, b in brackets]
+
+    # Both spacings, since a range such as 0 to 1,000 hides most of what happens close to its low end.
+    grids = (
+        np.linspace(low, high, _SCAN // 2),
+        np.geomspace(low if low > 0 else abs(high) * 1e-9 or 1, high, _SCAN),
+    )
+    scan = np.concatenate(grids)
+    runs = [sample(scan[(scan >= low) & (scan <= high)])]
+    changes: list[tuple[Sample, Sample]] = []
+    for depth in range(40):
+        brackets: list[tuple[Sample, Sample]] = []
+        for run in runs:
+            for a, b in pairwise(run):
+                if a.signature != b.signature and not (depth >= 2 and _only_pieces_differ(a, b)):
+                    resolution = (
+                        1 if parameter.integer else _TOLERANCE * max(abs(a.value), abs(b.value), 1e-9)
+                    )
+                    (changes if b.value - a.value <= resolution else brackets).append((a, b))
+            if depth < 6 and not parameter.integer:
+                brackets += _near_misses(run)
+        if not brackets:
+            break
+        if len(brackets) > _MOST_BRACKETS:
+            raise ValueError(
+                f"Stability changes at too many values of {name} to list. The equilibrium may be neutral "
+                "all along, so that rounding decides. Otherwise, try a narrower range."
+            )
+        runs = subdivide(brackets)
+    return sorted(changes, key=lambda pair: pair[0].value)
+
+
+def _only_pieces_differ(a: Sample, b: Sample) -> bool:
+    """Whether an equilibrium has merely come or gone at a jump of the map, with no effect on stability."""
+    first, second = (
+        {(point.kind, point.piece): point.conditions for point in side.points} for side in (a, b)
+    )
+    lone = first.keys() ^ second.keys()
+    return (
+        any(piece for _, piece in lone)
+        and all(kind == "coexistence" for kind, _ in lone)
+        and all(first[key] == second[key] for key in first.keys() & second.keys())
+        and bool(a.stable_coexistence) == bool(b.stable_coexistence)
+    )
+
+
+def _near_misses(run: list[Sample]) -> list[tuple[Sample, Sample]]:
+    """Where a Jury margin dips towards 0 and back: a narrow window may lie between the samples."""
+    brackets = []
+    for before, here, after in zip(run, run[1:], run[2:], strict=False):
+        if not before.signature == here.signature == after.signature:
+            continue
+        stretch = (after.value - before.value) / min(here.value - before.value, after.value - here.value)
+        for trio in zip(before.points, here.points, after.points, strict=True):
+            dips = (
+                tuple(map(abs, margins)) for margins in zip(*(point.margins for point in trio), strict=True)
+            )
+            if any(100 * _DEAD_ZONE < b < min(a, c) and b < stretch * (max(a, c) - b) for a, b, c in dips):
+                brackets.append((before, after))
+                break
+    return brackets

@@ -1,0 +1,87 @@
+"""Point Voila at our template and give it the course, whether it runs alone or inside a Jupyter server."""
+
+import os
+from functools import partial
+from pathlib import Path, PurePosixPath
+from typing import Any
+from urllib.parse import quote
+
+from traitlets.config import Config
+
+from hpwidgets import __version__
+from hpwidgets.app.course import read_lessons
+
+# Laid out as a Jupyter data directory, since that is the only place where Voila looks for templates.
+DATA_DIRECTORY = Path(__file__).resolve().parent / "share"
+PICTURES = DATA_DIRECTORY / "voila" / "templates" / "hpwidgets" / "static" / "pictures"
+
+# Whatever else is installed would slow each page down, and might call other hosts.
+WIDGET_EXTENSIONS = [
+    "@jupyter-widgets/jupyterlab-manager",
+    "@voila-dashboards/widgets-manager8",
+    "anywidget",
+    "bqplot",
+    "bqscales",
+]
+
+_PATIENCE_SECONDS = 300
+
+
+def configure_pages(config: Config, folder: str = "") -> None:
+    """Make Voila show the notebooks in ``folder``, a path below the server's root, as a course."""
+    data_path = [str(DATA_DIRECTORY), *filter(None, [os.environ.get("JUPYTER_PATH")])]
+    os.environ["JUPYTER_PATH"] = os.pathsep.join(data_path)
+
+    voila = config.VoilaConfiguration
+    voila.template = "hpwidgets"
+    voila.allow_template_override = "NO"
+    voila.allow_theme_override = "NO"
+    voila.extension_allowlist = WIDGET_EXTENSIONS
+    # The template shows an exception's message and leaves out the traceback.
+    voila.show_tracebacks = True
+    voila.page_config_hook = partial(_add_course, folder)
+    voila.prelaunch_hook = _set_xsrf_cookie
+    # When a class arrives at once, the server falls behind its kernels. By default it would wait four
+    # seconds for a cell's outputs, and then serve the lesson without them.
+    config.VoilaExecutor.iopub_timeout = _PATIENCE_SECONDS
+    config.VoilaExecutor.startup_timeout = _PATIENCE_SECONDS
+
+
+def _set_xsrf_cookie(handler: Any, **_: Any) -> None:
+    # Reading the token sets its cookie, without which a closing page may not stop its kernel.
+    handler.xsrf_token  # noqa: B018
+
+
+def _add_course(
+    folder: str, page_config: dict[str, Any], *, settings: dict[str, Any], notebook_path: str, **_: Any
+) -> dict[str, Any]:
+    base_url = page_config["baseUrl"]
+    lessons = []
+    current = None
+    for index, lesson in enumerate(read_lessons(Path(settings["contents_manager"].root_dir, folder))):
+        path = PurePosixPath(folder, lesson.path.name).as_posix()
+        picture = f"{lesson.path.stem}.png"
+        if path == notebook_path:
+            current = index
+        lessons.append(
+            {
+                "number": index + 1 if lesson.path.name[0].isdigit() else None,
+                "title": lesson.title,
+                "blurb": lesson.blurb,
+                "group": lesson.group,
+                "url": f"{base_url}voila/render/{quote(path)}",
+                "picture": quote(picture) if (PICTURES / picture).is_file() else None,
+            }
+        )
+    # Given either of these, as a Jupyter server does, Voila fetches MathJax rather than use its own copy.
+    page_config.update(fullMathjaxUrl=None, mathjaxConfig=None)
+    # Voila's own application puts itself in the settings; a Jupyter server keeps its root for JupyterLab.
+    standalone = "voila" in settings
+    page_config["course"] = {
+        "home": base_url if standalone else f"{base_url}voila",
+        "lab": None if standalone else f"{base_url}lab/tree/{quote(folder)}",
+        "lessons": lessons,
+        "current": current,
+        "version": __version__,
+    }
+    return page_config

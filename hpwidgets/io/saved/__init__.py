@@ -1,0 +1,1 @@
+"""What users keep: states, links, code and numbers."""

@@ -1,0 +1,1 @@
+"""Controls and views put together, with their tabs and their saving."""

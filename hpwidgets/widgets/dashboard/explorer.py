@@ -1,0 +1,227 @@
+"""The dashboard: controls beside the main views, with more views in tabs."""
+
+from __future__ import annotations
+
+import reprlib
+from collections.abc import Callable, Mapping, Sequence
+from os import PathLike
+from pathlib import Path
+from typing import Any, ClassVar
+from urllib.parse import urlsplit
+
+import traitlets
+
+from ... import widgets
+from ...io.saved import packing
+from ...io.saved.snippet import snippet
+from ...io.saved.state import SavedState, check_keys, from_document, to_document
+from ...models import Model
+from ..comparisons import Comparisons
+from ..inputs.controls import Controls, Presets
+from ..page.component import Component, box, descendants, dispose
+from ..page.updates import updates
+from ..state import State, inputs_of, run_from
+from ..views.runs.verdict import Verdict
+from .link import page_address, token_in
+from .share import ShareBar
+from .tabs import Factory, Tabs, build
+
+Factories = Factory | Sequence[Factory]
+
+
+def _lazily(*names: str) -> list[Factory]:
+    """Factories that import their view when called."""
+
+    def factory(name: str) -> Factory:
+        return lambda state: getattr(widgets, name)(state)
+
+    return [factory(name) for name in names]
+
+
+_VIEWS = _lazily("TimeSeries", "PhasePlane")
+_TABS = {
+    "Stability": _lazily("Eigenvalues", "JuryTriangle"),
+    "Escape": _lazily("EscapeCurve", "SeasonCurve"),
+    "Sweep": _lazily("SweepView"),
+    "Pressure": _lazily("PressureCurve"),
+    "Transitions": _lazily("TransitionTable"),
+    "Orbit diagram": _lazily("OrbitDiagram"),
+    "Map": _lazily("RegimeMap"),
+    "Equations": _lazily("Equations"),
+}
+
+
+class _FollowsLink(traitlets.MetaHasTraits):
+    """The page's link is opened after ``__init__``, so that a subclass is complete by then."""
+
+    def __call__(cls, *arguments: Any, **options: Any) -> Any:
+        explorer = super().__call__(*arguments, **options)
+        explorer._share.follow_link()
+        return explorer
+
+
+class Explorer(Component, metaclass=_FollowsLink):
+    """Controls and views of one model.
+
+    Parameters
+    ----------
+    model
+        A model, or a state to share with other components.
+    views
+        What is always on show: classes or functions that make a widget from the state. By default the
+        time series and the phase plane. The verdict is put above them, unless it is among them.
+    tabs
+        Titles, each with its views. A tab is built when first opened and rests while another is open.
+        Give ``{}`` for none.
+    parameters, presets, models
+        As for :class:`Controls`.
+    name
+        Tells this dashboard from others on the same page, so that a link finds it.
+    **state_options
+        As for :class:`State`, such as ``h0`` or ``log``.
+    """
+
+    # A subclass that has more to save names its section, and writes save_section and check_section.
+    section_name: ClassVar[str] = ""
+
+    def __init__(
+        self,
+        model: Model | State,
+        views: Factories | None = None,
+        tabs: Mapping[str, Factories] | None = None,
+        parameters: Sequence[str] | None = None,
+        presets: Presets | None = None,
+        name: str | None = None,
+        models: Comparisons | bool = (),
+        **state_options: Any,
+    ) -> None:
+        if isinstance(model, State):
+            self.state = model
+            model.set(**state_options)
+        else:
+            self.state = State(model, **state_options)
+        self.name = name
+        factories = {title: _listed(views) for title, views in (_TABS if tabs is None else tabs).items()}
+        # Observers run in the order they were added. Views go first, so that plots move before readouts.
+        self.views = build(_listed(_VIEWS if views is None else views), self.state)
+        try:
+            self.controls = Controls(self.state, parameters, presets, models)
+        except Exception:
+            dispose(self.views)
+            raise
+        if not any(isinstance(view, Verdict) for view in descendants(self.views)):
+            self.views.insert(0, Verdict(self.state))
+        self._tabs = Tabs(self.state, self.views, factories)
+        self.tabs = self._tabs.tabs
+        self._classes = [type(item) for item in (self.state.model, *self.controls.models.values())]
+        self._share = ShareBar(self)
+        main = [box("hp-views", self.views), self._share, *([self.tabs] if self.tabs else [])]
+        super().__init__("hp-explorer", [self.controls, box("hp-main", main)])
+
+    def to_json(self) -> str:
+        """The whole state of the dashboard, as the text of a saved file."""
+        return packing.to_text(self.to_saved_document())
+
+    def load_json(self, content: str | bytes) -> list[str]:
+        """Restore all of a saved state or, after a ValueError, none of it.
+
+        Returns a sentence for each view or tab in it that this dashboard does not have.
+        """
+        return self.restore_document(packing.from_text(content))
+
+    def save(self, path: str | PathLike[str]) -> None:
+        """Write :meth:`to_json` to a file."""
+        Path(path).write_text(self.to_json(), encoding="utf-8")
+
+    def load(self, path: str | PathLike[str]) -> list[str]:
+        """As :meth:`load_json`, from a file."""
+        with Path(path).open("rb") as file:
+            return self.load_json(file.read(packing.FILE_LIMIT + 1))
+
+    def link(self, page: str | None = None) -> str:
+        """A link that opens this state on the Voila ``page``, by default the one that is being served.
+
+        Outside Voila and with no ``page``, it is just the ``?state=...`` to put after a page's address.
+        """
+        address = urlsplit(page_address() if page is None else page)
+        return address._replace(
+            query=f"state={packing.to_token(self.to_saved_document())}", fragment=""
+        ).geturl()
+
+    def load_link(self, link: str) -> list[str]:
+        """As :meth:`load_json`, from a link."""
+        if (token := token_in(urlsplit(link).query)) is None:
+            raise ValueError("The link holds no state: it has no ?state=.")
+        return self.restore_document(packing.from_token(token))
+
+    def to_python(self) -> str:
+        """Code that repeats the run, and the pinned one."""
+        return snippet(self.state.run_inputs, self.state.pinned and inputs_of(self.state.pinned))
+
+    def save_section(self) -> Any:
+        """A subclass's own state as plain JSON, with no NaN or infinity."""
+        return None
+
+    def check_section(self, saved: Any, model: Model) -> Callable[[], None]:
+        """Check a section, changing nothing, and return the function that restores it.
+
+        ``saved`` is any JSON, or None if there is no section. ``model`` is the one that the state will have
+        when the function is called. Raise a ValueError to refuse the whole state.
+        """
+        return lambda: None
+
+    def to_saved_document(self) -> dict[str, Any]:
+        state, pages = self.state, self._tabs
+        with updates.lock:
+            self._note_classes()
+            pinned = state.pinned and inputs_of(state.pinned)
+            sections = {self.section_name: self.save_section()} if self.section_name else {}
+            place = self._share.address, pages.open_title, pages.saved()
+            return to_document(
+                SavedState(state.run_inputs, state.log, state.shares, pinned, *place, sections)
+            )
+
+    def _note_classes(self) -> None:
+        """Once the dashboard has had a user's model, a saved state may name it. The latest of a name wins."""
+        state = self.state
+        for model in (state.pinned.model, state.model) if state.pinned else (state.model,):
+            self._classes = [*(kind for kind in self._classes if kind is not type(model)), type(model)]
+
+    def restore_document(self, document: Any) -> list[str]:
+        with updates.lock:
+            self._note_classes()
+            saved = from_document(document, self._classes)
+            check_keys(
+                "this dashboard's sections", saved.sections, [self.section_name] if self.section_name else []
+            )
+            try:
+                settings, missing = self._tabs.plan(saved.views, saved.run.model)
+                restore_section = self.check_section(saved.sections.get(self.section_name), saved.run.model)
+            except (TypeError, LookupError, AttributeError, OverflowError) as error:
+                raise ValueError(f"Some of its settings are of the wrong kind ({error}).") from error
+            pinned = saved.pinned and run_from(saved.pinned)
+
+            # Nothing has changed up to here. Views rest meanwhile, so that each draws only once.
+            self._tabs.rest()
+            try:
+                self.state.set(**saved.run._asdict(), log=saved.log, shares=saved.shares, pinned=pinned)
+                restore_section()
+                for view, values in settings.items():
+                    view.restore_settings(values)
+            finally:
+                has_tab = self._tabs.wake(saved.tab)
+        notes = [f"This dashboard has no place for the saved {name}." for name in dict.fromkeys(missing)]
+        return notes if has_tab else [*notes, f"This dashboard has no tab called {reprlib.repr(saved.tab)}."]
+
+    def __repr__(self) -> str:
+        return f"Explorer({self.state.model!r})"
+
+
+def _listed(factories: Factories) -> list[Factory]:
+    listed = list(factories) if isinstance(factories, Sequence) else [factories]
+    for factory in listed:
+        if not callable(factory):
+            raise TypeError(
+                f"Give a view's class, such as hp.TimeSeries, or a function of the state; got {factory!r}."
+            )
+    return listed

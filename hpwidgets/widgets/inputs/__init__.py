@@ -1,0 +1,1 @@
+"""Sliders, boxes, menus and buttons."""

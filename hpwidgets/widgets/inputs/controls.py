@@ -1,0 +1,182 @@
+"""Sliders, presets and display options, built from a model's declaration."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+from functools import partial
+from typing import Any
+
+import ipywidgets as w
+
+from ...models import MODELS, Model, Parameter
+from ..comparisons import Comparisons, labelled_models
+from ..page.component import Component, box, dispose, make
+from ..page.updates import updates
+from ..state import GENERATIONS, State, as_state
+from ..text import error_html
+from .fields import Field, NumberBox, Slider, button, checkbox, menu
+
+Presets = Mapping[str, Mapping[str, Any]]
+
+_NO_PRESET = "Choose a preset…"
+_NUMBERS = {"h0": "Start: hosts", "p0": "parasitoids", "extinction_threshold": "Extinct below"}
+
+
+class Controls(Component):
+    """A slider and a box to type in for each parameter, the start, presets, reset and display options.
+
+    Parameters
+    ----------
+    parameters
+        The names of the parameters to offer, in order. All by default.
+    presets
+        Labels, each with the arguments of ``State.set`` that it applies. The model's own by default.
+
+    models
+        Models to pick from, as instances or classes, in a list or under labels. ``True`` offers all that
+        are built in. A model that is picked brings its own start.
+
+    ``parameters`` and ``presets`` hold for the class of model that the state has at first; any other
+    class gets its defaults.
+    """
+
+    def __init__(
+        self,
+        state: State | Model,
+        parameters: Sequence[str] | None = None,
+        presets: Presets | None = None,
+        models: Comparisons | bool = (),
+    ) -> None:
+        self.state = as_state(state)
+        model = self.state.model
+        names = [parameters] if isinstance(parameters, str) else parameters
+        self._chosen = (
+            type(model),
+            [model.parameter(name) for name in (model.parameters if names is None else names)],
+        )
+        self._chosen_presets = model.presets if presets is None else presets
+        for changes in self._chosen_presets.values():
+            State(model).set(**changes)  # A faulty preset should fail for its author, not for a student.
+
+        offered = (MODELS.values() if models else ()) if isinstance(models, bool) else models
+        self.models = dict(labelled_models(offered))
+        if self.models and type(model) not in map(type, self.models.values()):
+            self.models = {model.title: model, **self.models}
+        self._picker = menu("Model", list(self.models), self._pick, "hp-picker") if self.models else None
+
+        self._built_for: type | None = None
+        self._fields: list[tuple[str, Field]] = []
+        self._message = make(w.HTML, "hp-message")
+        self._preset_menu = menu("Preset", [_NO_PRESET], self._apply_preset, "hp-unlabelled")
+        self._pin = button("Pin this run", self._toggle_pin)
+        self._sliders = box("hp-sliders")
+        self._options: dict[str, Field] = {
+            **{
+                name: NumberBox(label, partial(self._set, name), self._complain)
+                for name, label in _NUMBERS.items()
+            },
+            "log": checkbox("Log axes", partial(self._set, "log")),
+            "shares": checkbox("Shares of K", partial(self._set, "shares")),
+        }
+        options = [field.widget for field in self._options.values()]
+        self._follow()
+        super().__init__(
+            "hp-controls",
+            [
+                *([self._picker.widget] if self._picker else []),
+                box("hp-row hp-presets", [self._preset_menu.widget, button("Reset", self._reset)]),
+                self._sliders,
+                self._message,
+                box("hp-numbers", options[: len(_NUMBERS)]),
+                box("hp-row", [*options[len(_NUMBERS) :], self._pin]),
+            ],
+        )
+        self.state.observe(self._follow)
+
+    def _build(self, model: Model) -> None:
+        self._built_for = type(model)
+        chosen = self._built_for is self._chosen[0]
+        parameters = self._chosen[1] if chosen else model.parameters.values()
+        if self._picker:
+            labels = [label for label, item in self.models.items() if type(item) is type(model)]
+            if self._picker.widget.value not in labels:
+                self._picker.show(labels[0] if labels else None)
+        self._presets = self._chosen_presets if chosen else model.presets
+        self._preset_menu.offer([_NO_PRESET, *self._presets], _NO_PRESET)
+        _show_if(self._preset_menu.widget, bool(self._presets))
+        self._fields = [
+            (item.name, field) for item in (*parameters, GENERATIONS) for field in self._inputs(item)
+        ]
+        old, self._sliders.children = self._sliders.children, [field.widget for _, field in self._fields]
+        dispose(old)
+
+    def _inputs(self, parameter: Parameter) -> list[Field]:
+        on_value = partial(self._set, parameter.name)
+        if parameter.choices:
+            return [menu(parameter.meaning or parameter.name, parameter.choices, on_value, "hp-choice")]
+        label = f"Value of {parameter.symbol or parameter.name}"
+        return [Slider(parameter, on_value), NumberBox(label, on_value, self._complain, "hp-unlabelled")]
+
+    def _follow(self, _: object = None) -> None:
+        state = self.state
+        with updates.lock:
+            if type(state.model) is not self._built_for:
+                self._build(state.model)
+            for name, field in (*self._fields, *self._options.items()):
+                field.show(state.get(name))
+            _show_if(self._options["shares"].widget, state.model.capacity is not None)
+            self._pin.description = "Pin this run" if state.pinned is None else "Unpin"
+            self._preset_menu.show(self._matching_preset())
+            self._complain(None)
+
+    def _matching_preset(self) -> str:
+        matches = [
+            label
+            for label, changes in self._presets.items()
+            if all(self.state.get(name) == value for name, value in changes.items())
+        ]
+        current = self._preset_menu.widget.value
+        return current if current in matches else next(iter(matches), _NO_PRESET)
+
+    def _set(self, name: str, value: Any) -> None:
+        self._apply({name: value})
+
+    def _pick(self, label: str) -> None:
+        model = self.models[label]
+        self._apply({"model": model, "h0": model.start[0], "p0": model.start[1]})
+
+    def _apply_preset(self, label: str) -> None:
+        self._apply(self._presets.get(label, {}))
+
+    def _apply(self, changes: Mapping[str, Any]) -> None:
+        try:
+            self.state.set(**changes)
+        except Exception as error:
+            self._follow()
+            self._complain(error)
+
+    def _reset(self) -> None:
+        self._complain(None)
+        self.state.reset()
+
+    def _toggle_pin(self) -> None:
+        try:
+            self.state.pinned = self.state.run if self.state.pinned is None else None
+        except Exception as error:
+            self._complain(error)
+
+    def _complain(self, error: Exception | None) -> None:
+        self._message.value = error_html(error)
+
+    def on_page_event(self, message: dict[str, Any]) -> None:
+        if message["event"] == "grab":
+            for _, field in self._fields:
+                if isinstance(field, Slider):
+                    field.grabbed()
+
+    def release_resources(self) -> None:
+        self.state.unobserve(self._follow)
+
+
+def _show_if(widget: w.DOMWidget, shown: bool) -> None:
+    (widget.remove_class if shown else widget.add_class)("hp-hidden")

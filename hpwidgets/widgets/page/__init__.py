@@ -1,0 +1,1 @@
+"""All talk with the browser, and the only place that knows ipywidgets' private parts."""

@@ -1,0 +1,143 @@
+"""What all components share: the style sheet, events from the page, and tidy closing."""
+
+from __future__ import annotations
+
+import itertools
+from collections.abc import Callable, Iterable, Iterator
+from pathlib import Path
+from typing import Any, TypeVar
+
+import anywidget
+import ipywidgets as w
+
+from .internals import opening_classes
+from .updates import updates
+
+STATIC = Path(__file__).with_name("static")
+# These are joined into one module, since the page gets it as text and could import no neighbour.
+_SCRIPTS = "access", "figure", "sharing", "updates", "bridge"
+# Where two rules weigh the same, the later sheet wins.
+_SHEETS = "fit lattice sharing tables base inputs controls views dashboard questions"
+_Widget = TypeVar("_Widget", bound=w.Widget)
+
+_numbers = itertools.count()
+_open: dict[int, Component] = {}
+_shared: dict[type, Any] = {}
+
+
+class Bridge(anywidget.AnyWidget):
+    """Shown inside every component. One model serves them all, so its script and styles are sent once."""
+
+    _esm = "\n".join((STATIC / f"{name}.js").read_text(encoding="utf-8") for name in _SCRIPTS)
+    _css = "".join((STATIC / f"{name}.css").read_text(encoding="utf-8") for name in _SHEETS.split())
+
+    def __init__(self) -> None:
+        super().__init__(layout=shared(w.Layout), **opening_classes("hp-bridge"))
+        self.on_msg(self._deliver)
+
+    def _deliver(self, _: object, message: Any, buffers: object) -> None:
+        if message.get("event") == "listening":
+            updates.listen(self)
+        if "watched" in message:
+            updates.watch(message["watched"])
+        # The page says "shown" for just this, and any other event should find the views up to date.
+        updates.catch_up()
+        if component := _open.get(message.get("component")):
+            with updates.together():
+                component.on_page_event(message)
+
+
+def answer(request: dict[str, Any], reply: Callable[[], dict[str, Any] | bytes]) -> None:
+    """Send the page what it has asked for, or else the reason why not."""
+    try:
+        content = reply()
+    except Exception as error:
+        content = {"error": str(error) or type(error).__name__}
+    fields, buffers = ({}, [content]) if isinstance(content, bytes) else (content, None)
+    shared(Bridge).send({"request": request.get("request"), **fields}, buffers)
+
+
+def shared(kind: type[_Widget], **options: Any) -> _Widget:
+    """The one instance of a widget that never changes, such as an empty layout."""
+    if kind not in _shared or _shared[kind].comm is None:
+        _shared[kind] = kind(**options)
+    return _shared[kind]
+
+
+def make(kind: type[_Widget], classes: str = "", **options: Any) -> _Widget:
+    """An inner widget, laid out by its CSS ``classes`` so that it needs no layout or style of its own."""
+    if style := kind.class_traits().get("style"):
+        options["style"] = shared(style.klass)
+    return updates.gathered(kind(layout=shared(w.Layout), **opening_classes(classes), **options))
+
+
+def open_components(kind: type[_Widget]) -> list[_Widget]:
+    """The components of a class that have not been closed, oldest first."""
+    return [component for component in _open.values() if isinstance(component, kind)]
+
+
+def is_shared(widget: w.Widget) -> bool:
+    return _shared.get(type(widget)) is widget
+
+
+def box(classes: str, children: Iterable[w.Widget] = ()) -> w.Box:
+    return make(w.Box, classes, children=tuple(children))
+
+
+def descendants(value: object) -> Iterator[w.Widget]:
+    """Every widget that ``value`` is or holds, except the shared ones."""
+    if isinstance(value, w.Widget):
+        if not is_shared(value):
+            yield value
+            yield from descendants([getattr(value, key) for key in value.keys])
+    elif isinstance(value, list | tuple | dict):
+        for item in value.values() if isinstance(value, dict) else value:
+            yield from descendants(item)
+
+
+def dispose(value: object) -> None:
+    """Close widgets together with the layouts, styles, marks and scales that ``close`` leaves behind."""
+    for widget in list(descendants(value)):
+        widget.close()
+
+
+class Component(w.VBox):
+    """A box that can stand alone on a page. Its ``layout`` is its own, for users to change."""
+
+    is_open = False
+
+    def __init__(self, classes: str, children: Iterable[w.Widget] = ()) -> None:
+        # The page names the component by this in its events.
+        self.page_number, self.is_open = next(_numbers), True
+        _open[self.page_number] = self
+        super().__init__(
+            [*children, shared(Bridge)], **opening_classes(f"hp-component hp-id-{self.page_number} {classes}")
+        )
+        updates.gathered(self)
+
+    def set_class(self, name: str, present: bool) -> None:
+        (self.add_class if present else self.remove_class)(name)
+
+    def on_page_event(self, message: dict[str, Any]) -> None:
+        """Called with an ``event`` of bridge.js, such as "rendered", or "click" with a plot and a place."""
+
+    def release_resources(self) -> None:
+        """Stop observing and working, before the widgets close."""
+
+    def close(self) -> None:
+        """Remove the component from the page, and leave no widget behind."""
+        if not self.is_open:
+            return
+        self.is_open = False
+        self.release_resources()
+        dispose([self.children, self.layout])
+        super().close()
+        del _open[self.page_number]
+        while not _open and _shared:
+            _shared.popitem()[1].close()
+
+    def __del__(self) -> None:
+        """An open component is never collected, and at exit there is no page left to tell."""
+
+    def __repr__(self) -> str:
+        return f"{type(self).__name__}()"

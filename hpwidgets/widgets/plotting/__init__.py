@@ -1,0 +1,1 @@
+"""Layers and axes, and the figures that draw them."""

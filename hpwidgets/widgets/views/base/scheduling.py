@@ -1,0 +1,103 @@
+"""When a view redraws: only while on show, only if its inputs changed, and first if it is being watched."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
+
+from ...page.background import worker
+from ...page.component import Component
+from ...page.updates import updates
+from ...state import State
+
+_NOTHING = object()
+_starts_active = ContextVar("starts_active", default=True)
+
+
+@contextmanager
+def dormant() -> Iterator[None]:
+    """Views made in this block are not ``active``, so they compute nothing."""
+    token = _starts_active.set(False)
+    try:
+        yield
+    finally:
+        _starts_active.reset(token)
+
+
+class Scheduled(Component):
+    """A component that follows a state. ``is_leading`` is set while it draws ahead of the other views."""
+
+    state: State
+    is_leading = False
+    _active = False
+    _drawn: object = _NOTHING
+
+    def follow_state(self) -> None:
+        """Draw, and go on doing so as the state changes."""
+        self.state.observe(self.on_state_change)
+        self.active = _starts_active.get()
+
+    def inputs(self) -> object:
+        """Whatever the picture depends on. It is redrawn only when this changes."""
+        return self.state.model
+
+    def on_new_inputs(self) -> None:
+        """Bring the picture up to date."""
+        raise NotImplementedError
+
+    def follow_model(self) -> None:
+        """Fit the view to a model of another class, if the state has been given one."""
+
+    @property
+    def active(self) -> bool:
+        """Set this to False while the view is hidden. It then does no work until it is True again."""
+        return self._active
+
+    @active.setter
+    def active(self, active: bool) -> None:
+        self._active = active
+        self.refresh()
+
+    def refresh(self) -> None:
+        """Catch up with the state, unless hidden."""
+        with updates.lock:
+            if self._active:
+                self.catch_up()
+
+    def catch_up(self) -> None:
+        """Catch up with the state, even if hidden."""
+        if self.is_open:
+            self.follow_model()
+            if (inputs := self.inputs()) != self._drawn:
+                self._drawn = inputs
+                self.on_new_inputs()
+
+    def finish_work(self) -> None:
+        """Catch up, and wait for the finest result."""
+        self.catch_up()
+
+    def forget_drawing(self) -> None:
+        """Have the next refresh redraw, whatever the inputs."""
+        self._drawn = _NOTHING
+
+    def on_state_change(self, _: object) -> None:
+        worker.give_way()
+        updates.volunteer(self.page_number, self._lead)
+        updates.soon(self.refresh)
+
+    def _lead(self) -> bool:
+        """Follow a slider ahead of the other views, and tell whether that changed anything."""
+        before = self._drawn
+        self.set_leading(True)
+        try:
+            self.refresh()
+        finally:
+            self.set_leading(False)
+        return self._drawn is not before
+
+    def set_leading(self, leading: bool) -> None:
+        self.is_leading = leading
+
+    def release_resources(self) -> None:
+        self.state.unobserve(self.on_state_change)

@@ -1,0 +1,82 @@
+"""What users can change in a view: checked as a whole, saved, and restored."""
+
+from __future__ import annotations
+
+import reprlib
+from collections.abc import Mapping
+from typing import Any
+
+from ....models import Model
+from ...page.updates import updates
+from .scheduling import Scheduled
+
+
+class Configurable(Scheduled):
+    """``settings`` names the attributes that users can change, and :meth:`check_settings` checks them."""
+
+    settings: tuple[str, ...] = ()
+
+    def follow_state(self) -> None:
+        self._opened_with = type(self.state.model), self.current_settings()
+        super().follow_state()
+
+    def check_settings(self, model: Model, settings: Mapping[str, Any]) -> dict[str, Any]:
+        """All of ``settings`` as they are to be kept, or a ValueError. This changes nothing.
+
+        The values may come from a file, so they can be of any JSON type, and ``model`` may be another than
+        the state's.
+        """
+        if settings:
+            raise NotImplementedError(
+                f"{type(self).__name__} has settings, so it must define check_settings."
+            )
+        return {}
+
+    def configure(self, **changes: Any) -> None:
+        """Change any of ``settings``: all of them or, after a ValueError, none.
+
+        Another parameter or species brings its own ranges, unless they are given too.
+        """
+        with updates.lock:
+            self.follow_model()
+            self.take_settings(self.check_settings(self.state.model, self.settings_after(changes)))
+            self.refresh()
+
+    def current_settings(self) -> dict[str, Any]:
+        return {name: getattr(self, name) for name in self.settings}
+
+    def settings_after(self, changes: Mapping[str, Any]) -> dict[str, Any]:
+        """The settings as they would be after these changes. Extend this where one entails another."""
+        return self.current_settings() | self._known(changes)
+
+    def take_settings(self, settings: Mapping[str, Any]) -> None:
+        for name, value in settings.items():
+            setattr(self, name, value)
+
+    def model_settings(self, model: Model) -> dict[str, Any]:
+        """The defaults of those settings that depend on the model's class."""
+        return {}
+
+    def saved_settings(self) -> dict[str, Any]:
+        self.follow_model()
+        return self.current_settings()
+
+    def restorable_settings(self, model: Model, saved: Mapping[str, Any]) -> dict[str, Any]:
+        """Saved settings, checked. Those that were not saved go back to how the view opened."""
+        kind, usual = self._opened_with
+        if type(model) is not kind:
+            usual = usual | self.model_settings(model)
+        settings = usual | self._known(saved)
+        return self.check_settings(model, settings) if saved else settings
+
+    def restore_settings(self, settings: Mapping[str, Any]) -> None:
+        self.follow_model()
+        self.take_settings(settings)
+
+    def _known(self, changes: Mapping[str, Any]) -> dict[str, Any]:
+        for name in changes:
+            if name not in self.settings:
+                raise ValueError(
+                    f"{reprlib.repr(name)} is not one of the settings: {', '.join(self.settings) or 'none'}."
+                )
+        return dict(changes)

@@ -1,0 +1,111 @@
+"""The base class of views. It draws and writes captions; its bases do the other jobs."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Sequence
+from html import escape
+from typing import TYPE_CHECKING
+
+import ipywidgets as w
+import numpy as np
+
+from ....models import Model
+from ...page.component import make
+from ...page.updates import updates
+from ...state import State, as_state
+from ...text import error_html, with_powers
+from .exports import Exporting
+from .pointer import Pointable
+from .settings import Configurable
+
+if TYPE_CHECKING:
+    from ...plotting.plot import Plot
+
+
+class View(Configurable, Exporting, Pointable):
+    """A picture of a state, with a title and legend above it and a summary in words below.
+
+    A subclass passes its parts to ``__init__``, names what it depends on in :meth:`inputs`, and writes
+    :meth:`draw`, which also sets ``summary`` and ``table``. If users can change it on the page, it lists
+    those attributes in ``settings`` and writes :meth:`check_settings`; they are then saved and restored.
+
+    Attributes
+    ----------
+    summary
+        What the picture shows, in words.
+    error
+        The exception that stopped the last redraw, or None. The page shows it too.
+    """
+
+    title = ""
+    summary = ""
+    error: Exception | None = None
+    # What was wrong with the user's last entry. It stays on show until something else changes.
+    last_complaint: Exception | None = None
+    css_classes = "hp-view"
+
+    def __init__(
+        self,
+        state: State | Model,
+        plots: Sequence[Plot] = (),
+        *,
+        above: Sequence[w.Widget] = (),
+        below: Sequence[w.Widget] = (),
+        classes: str = "",
+    ) -> None:
+        self.state = as_state(state)
+        self.plots = tuple(plots)
+        self._heading, self._caption = make(w.HTML, "hp-heading"), make(w.HTML, "hp-caption")
+        figures = [plot.figure for plot in self.plots]
+        parts = [self._heading, *above, *figures, *below, self._caption]
+        super().__init__(f"{self.css_classes} {classes}", parts)
+        self.follow_state()
+
+    def draw(self) -> None:
+        """Compute first and show last, so that a failure leaves the last good picture."""
+        raise NotImplementedError
+
+    def on_new_inputs(self) -> None:
+        self.last_complaint = None
+        self.draw_safely(self.start_redraw)
+
+    def start_redraw(self) -> None:
+        self.draw()
+
+    def draw_safely(self, action: Callable[[], None]) -> None:
+        """Voila shows a callback's exception nowhere, so it is put on the page."""
+        self.error = self.last_complaint
+        try:
+            with np.errstate(all="ignore"):
+                action()
+        except Exception as error:
+            self.error = error
+        self.write_captions()
+
+    def set_leading(self, leading: bool) -> None:
+        super().set_leading(leading)
+        for plot in self.plots[1:]:
+            plot.patient = leading
+
+    def write_captions(self) -> None:
+        if self.is_leading and not self.error:
+            # New words would have the page laid out again before it paints.
+            updates.later(self.write_captions)
+            return
+        if self.title:
+            legend = "".join(plot.legend for plot in self.plots)
+            self._heading.value = (
+                f'<b class="hp-title">{escape(self.title)}</b><div class="hp-legend">{legend}</div>'
+            )
+        self._caption.value = error_html(self.error) + self.caption_html()
+
+    def caption_html(self) -> str:
+        return f'<p class="hp-summary">{escape(with_powers(self.summary))}</p>'
+
+    def show_complaint(self, error: Exception | None) -> None:
+        """Show what is wrong with something that the user typed or clicked."""
+        self.error = self.last_complaint = error
+        self.write_captions()
+
+    def __repr__(self) -> str:
+        return f"{type(self).__name__}({self.state.model!r})"

@@ -1,0 +1,86 @@
+"""A lattice's patches, regional means and watched patch, as plots, words and numbers."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Sequence
+
+import numpy as np
+
+from ....analysis.space.lattice import (
+    SPECIES,
+)
+from ....analysis.space.latticehistory import REMEMBERED, Landscape, Moment
+from ...plotting.plot import Layer, Plot
+from ...plotting.spans import density_span, linear_span
+from ...plotting.styles import HOST, PARASITOID, Style
+from ...state import State
+from ...text import number_from_log
+from ..base.units import density_label
+from .colours import colour_bar, colour_span, picture
+
+_WATCHED = Style("#2fe0a0", size=2, depth=-2)
+
+
+def _in_words(logs: np.ndarray) -> str:
+    return f"{number_from_log(logs[0])} hosts and {number_from_log(logs[1])} parasitoids"
+
+
+class LatticePicture:
+    """The last generation of a landscape, and the series that led to it, in the state's unit."""
+
+    def __init__(self, landscape: Landscape, state: State, species: str, watched: tuple[int, int]) -> None:
+        self._state, self._species, self._watched, self._now = state, species, watched, landscape.now
+        past, index, unit = landscape.past, SPECIES.index(species), math.log(state.unit)
+        self._generations = np.array([moment.generation for moment in past])
+        self._means = np.array([moment.means for moment in past]).T - unit
+        self._local = np.array([moment.grids[:, *watched] for moment in past]).T - unit
+        colours = colour_span(state.log, np.array([moment.crests[index] for moment in past]) - unit)
+        self.png = picture(self._now.grids[index] - unit, colours, species)
+        self.key = colour_bar(density_label(state, species.capitalize()), colours, species)
+
+    def show(self, plots: Sequence[Plot]) -> None:
+        state, (row, column), size = self._state, self._watched, self._now.grids.shape[1]
+        x, y = (linear_span(label, -0.5, size - 0.5, exact=True) for label in ("Column", "Row"))
+        corners = np.array([[-1, 1, 1, -1, -1], [-1, -1, 1, 1, -1]]) / 2
+        outline = Layer(_WATCHED, column + corners[0], row + corners[1], "watched patch")
+        plots[0].show(x, y, [outline], self.png)
+        # An axis that stands still is easier to read, and far cheaper to draw, than one that scrolls.
+        ago = linear_span("Generations from now", -REMEMBERED, 0, exact=True)
+        times = self._generations - self._now.generation
+        for plot, label, logs in (
+            (plots[1], "Regional mean", self._means),
+            (plots[2], "Watched patch", self._local),
+        ):
+            up = density_span(density_label(state, label), state.log, logs)
+            layers = [
+                Layer(style, times, up.at_logs(series), name if logs is self._means else "")
+                for style, series, name in zip((HOST, PARASITOID), logs, SPECIES, strict=True)
+            ]
+            plot.show(ago, up, layers)
+
+    @property
+    def summary(self) -> str:
+        row, column = self._watched
+        return (
+            f"Generation {self._now.generation:,}. "
+            f"The mean of all patches is {_in_words(self._means[:, -1])}. "
+            f"The patch in row {row}, column {column} has {_in_words(self._local[:, -1])}."
+        )
+
+    @property
+    def columns(self) -> dict[str, np.ndarray]:
+        return {"generation": self._generations} | {
+            f"{where}_{name}": np.exp(series)
+            for where, logs in (("mean", self._means), ("patch", self._local))
+            for name, series in zip(SPECIES, logs, strict=True)
+        }
+
+
+def patch_columns(now: Moment, unit: float) -> dict[str, np.ndarray]:
+    """A row for each patch."""
+    rows, columns = np.indices(now.grids.shape[1:]).reshape(2, -1)
+    with np.errstate(all="ignore"):
+        densities = np.exp(now.grids).reshape(2, -1) / unit
+    places = {"generation": np.full(len(rows), now.generation), "row": rows, "column": columns}
+    return places | dict(zip(SPECIES, densities, strict=True))

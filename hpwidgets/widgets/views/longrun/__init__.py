@@ -1,0 +1,1 @@
+"""Views of where runs end up."""

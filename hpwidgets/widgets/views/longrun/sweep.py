@@ -1,0 +1,170 @@
+"""The long-run peaks, troughs and period against one parameter, with the phases shaded."""
+
+from __future__ import annotations
+
+from collections import Counter
+from collections.abc import Mapping
+from dataclasses import replace
+from functools import partial
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from ....analysis.inputs import spaced
+from ....analysis.longrun.sweep import Sweep, sweep
+from ....analysis.stability.equilibria import EquilibriumCurve, equilibrium_curve
+from ....analysis.stability.phases import Phase, phases
+from ....models import Model
+from ...inputs.fields import checkbox
+from ...page.background import Stage
+from ...plotting.plot import Layer, Plot, joined
+from ...plotting.spans import Span, density_span, finite_range, linear_span
+from ...plotting.styles import CURVE, GREEN, GREY, GUIDE, HOST, NOTE, PARASITOID, PURPLE, Style
+from ...state import State
+from ...text import number
+from ..base.checks import check_flag
+from ..base.parameteraxis import cursor
+from ..base.parameterview import ParameterView
+from ..base.units import density_label, units_along
+
+# Values, generations discarded, generations measured, and further tries where the fate is undecided.
+_SKETCH = 60, 100, 100, 0
+_STAGES = _SKETCH, (60, 200, 200, 0), (240, 1000, 1000, 2)
+_SHADES = {
+    shade: Style(colour, "area", opacity=0.1, depth=9)
+    for shade, colour in (("stable", GREEN), ("oscillation", PURPLE), ("other", GREY))
+}
+_BOUNDARY = Style(GREY, size=1, opacity=0.5, depth=8)
+_UNDECIDED = Style(GREY, "dots", 4)
+_EXTREMES = "max_hosts", "min_hosts", "max_parasitoids", "min_parasitoids"
+
+
+class _Outcome(NamedTuple):
+    fates: Sweep
+    balance: EquilibriumCurve
+    phases: list[Phase]
+
+
+class SweepView(ParameterView):
+    """Where the orbit ends up at each value of a parameter. A click loads that value.
+
+    The parameter and its range can also be changed on the page. ``log`` is for this view's density axis.
+    """
+
+    title = "The long run"
+    settings = *ParameterView.settings, "log_density"
+
+    def __init__(
+        self,
+        state: State | Model,
+        parameter: str | None = None,
+        low: float | None = None,
+        high: float | None = None,
+        log: bool = True,
+    ) -> None:
+        self.log_density = check_flag("log", log)
+        self._log = checkbox("Log density", lambda log: self.configure(log_density=log))
+        plots = [Plot("hp-clickable"), Plot("hp-clickable hp-short")]
+        super().__init__(state, parameter, low, high, plots, tools=[self._log.widget])
+
+    def check_settings(self, model: Model, settings: Mapping[str, Any]) -> dict[str, Any]:
+        check_flag("log_density", settings["log_density"])
+        return super().check_settings(model, settings)
+
+    def inputs(self) -> object:
+        return super().inputs(), self.log_density
+
+    def stages(self) -> list[Stage]:
+        model, name, low, high = self.state.model, self.parameter, self.low, self.high
+        start = self.state.h0, self.state.p0
+        stretches: list[Phase] = []
+
+        def stage(count: int, transient: int, generations: int, retries: int, progress: Any) -> _Outcome:
+            if not stretches and (count, transient, generations, retries) != _SKETCH:
+                stretches.extend(phases(model, name, low, high, progress=lambda share: progress(0.0)))
+            values = spaced(model.parameter(name), low, high, count)
+            fates = sweep(
+                model, {name: values}, *start, transient, generations, retries=retries, progress=progress
+            )
+            return _Outcome(fates, equilibrium_curve(model, name, values), list(stretches))
+
+        return [partial(stage, *sizes) for sizes in _STAGES]
+
+    def draw(self) -> None:
+        state, name = self.state, self.parameter
+        parameter, value = state.model.parameter(name), state.model.values[name]
+        across = self.across
+        self._log.show(self.log_density)
+        if self.result is None:
+            self.draw_waiting()
+            return
+
+        fates, balance, stretches = self.result
+        values = fates.values[name]
+        x, unit = across.at(values), units_along(state.model, state.shares, name, values)
+        table = {field: getattr(fates, field) / unit for field in _EXTREMES}
+        table |= {
+            "equilibrium_hosts": balance.hosts / unit,
+            "equilibrium_parasitoids": balance.parasitoids / unit,
+        }
+        logs = np.log(list(table.values()))
+        least, most = finite_range(logs)
+        # One crash to 1e-200 should not flatten everything else.
+        up = density_span(
+            density_label(state, "Peak and trough"), self.log_density, max(least, most - 35), most + 0.3
+        )
+        y = up.at_logs(logs)
+        undecided = x[fates.kind == "undecided"]
+        densities = [
+            Layer(HOST, joined([x, x]), joined(y[:2]), "hosts"),
+            Layer(PARASITOID, joined([x, x]), joined(y[2:4]), "parasitoids"),
+            Layer(GUIDE, joined([x, x]), joined(y[4:]), "equilibrium"),
+            Layer(_UNDECIDED, undecided, np.full(len(undecided), up.along(0.02)), "undecided"),
+            cursor(across, up, value, f"current {parameter.symbol}"),
+            *_shading(stretches, across, up),
+            _phase_names(stretches, across, up),
+        ]
+        longest = linear_span("Period", 0, 1.05 * finite_range(fates.cycle_length, default=(0, 9))[1])
+        periods = [
+            Layer(CURVE, x, fates.cycle_length, "period in generations"),
+            cursor(across, longest, value),
+        ]
+        if np.isnan(fates.cycle_length).all():
+            periods.append(Layer(NOTE, across.along(0.5), longest.along(0.5), text=["no lasting cycles"]))
+        self.plots[0].show(replace(across, label=""), up, densities)
+        self.plots[1].show(across, longest, [*periods, *_shading(stretches, across, longest)])
+        self.summary = _describe(parameter.symbol, stretches, fates.kind, up.misses(y))
+        self.table = {name: values, "kind": fates.kind, **table, "cycle_length": fates.cycle_length}
+
+
+def _shading(stretches: list[Phase], across: Span, up: Span) -> list[Layer]:
+    edges = across.at([phase.low for phase in stretches[1:]])
+    layers = [Layer(_BOUNDARY, joined([x, x] for x in edges), joined([up.low, up.high] for _ in edges))]
+    for shade, style in _SHADES.items():
+        ends = [across.at([p.low, p.high, p.high, p.low]) for p in stretches if _shade(p) == shade]
+        layers.append(Layer(style, joined(ends), joined([up.low, up.low, up.high, up.high] for _ in ends)))
+    return layers
+
+
+def _shade(phase: Phase) -> str:
+    return next((shade for shade in _SHADES if phase.meaning.startswith(shade)), "other")
+
+
+def _phase_names(stretches: list[Phase], across: Span, up: Span) -> Layer:
+    ends = across.at([(phase.low, phase.high) for phase in stretches]).reshape(-1, 2)
+    roomy = np.ptp(ends, axis=1) > 0.04 * (across.high - across.low)
+    heights = np.where(roomy, up.along(0.95), np.nan)
+    return Layer(NOTE, ends.mean(axis=1), heights, text=[phase.label for phase in stretches])
+
+
+def _describe(symbol: str, stretches: list[Phase], kinds: np.ndarray, cut: bool) -> str:
+    if not stretches:
+        return f"A first sketch, at {len(kinds)} values of {symbol}. Refining…"
+    parts = [
+        f"{phase.label} ({phase.meaning.rstrip('.')}) from {number(phase.low, 4)} to {number(phase.high, 4)}"
+        for phase in stretches
+    ]
+    counts = ", ".join(f"{count} {kind}" for kind, count in Counter(kinds.tolist()).most_common())
+    edge = " A line along the edge is off the scale." if cut else ""
+    fates = f"Fates at {len(kinds)} values: {counts}."
+    return f"As {symbol} rises: {'; '.join(parts)}. {fates}{edge} Click to go to a value."

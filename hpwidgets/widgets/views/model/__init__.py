@@ -1,0 +1,1 @@
+"""Views of the model itself: its equations, its season and its rules."""

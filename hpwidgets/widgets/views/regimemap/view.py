@@ -1,0 +1,213 @@
+"""The long-run fate over a plane of two parameters, with the edge of stability drawn on it."""
+
+from __future__ import annotations
+
+import reprlib
+from collections.abc import Mapping
+from typing import Any
+
+import ipywidgets as w
+import numpy as np
+
+from ....analysis.inputs import check_range
+from ....analysis.longrun.attractor import Attractor, attractor
+from ....models import Model
+from ...page import background
+from ...page.component import make
+from ...plotting.plot import Plot
+from ...state import State, as_state
+from ...text import number
+from ..base.checks import check_axis, check_pair
+from ..base.heavy import HeavyView
+from ..base.parameteraxis import default_parameter, numeric_options, parameter_span, picked
+from .cells import map_stages
+from .colours import COLOURINGS
+from .controls import MapControls
+from .picture import MapPicture
+
+Range = tuple[float, float]
+
+
+class RegimeMap(HeavyView):
+    """What happens in the long run at each pair of values of two parameters. A click loads that point.
+
+    ``x_range`` and ``y_range`` are (low, high), by default those of the sliders. ``colour`` is "regime",
+    "period", "pressure" or "lyapunov". :meth:`configure` changes any setting.
+    """
+
+    title = "Map of regimes"
+    settings = "x", "y", "x_range", "y_range", "colour"
+    x: str
+    y: str
+    x_range: Range
+    y_range: Range
+    colour: str
+
+    def __init__(
+        self,
+        state: State | Model,
+        x: str | None = None,
+        y: str | None = None,
+        x_range: Range | None = None,
+        y_range: Range | None = None,
+        colour: str = "regime",
+    ) -> None:
+        state = as_state(state)
+        x, y = _axes(state.model, x, y)
+        given = {"x": x, "y": y, "x_range": x_range, "y_range": y_range, "colour": colour}
+        self.take_settings(self.check_settings(state.model, given))
+        self._kind = type(state.model)
+        self._picture: MapPicture | None = None
+        self._probe: background.Job | None = None
+        self._probed: object = None
+        self._here, self._answers = "", 0
+        self._controls = MapControls(state, self.configure, self.current_settings, self.show_complaint)
+        self._key = make(w.HTML, "hp-key")
+        plots = [Plot("hp-clickable hp-tall hp-map")]
+        super().__init__(state, plots, above=self._controls.rows, below=[self._key], classes="hp-wide")
+
+    def settings_after(self, changes: Mapping[str, Any]) -> dict[str, Any]:
+        new = super().settings_after(changes)
+        for axis in "xy":
+            if f"{axis}_range" not in changes:
+                kept = [ends for name, ends in self._ranges.items() if name == new[axis]]
+                new[f"{axis}_range"] = kept[0] if kept else None
+        return new
+
+    def check_settings(self, model: Model, settings: Mapping[str, Any]) -> dict[str, Any]:
+        new = dict(settings)
+        if new["colour"] not in tuple(COLOURINGS):
+            choices = ", ".join(map(repr, COLOURINGS))
+            raise ValueError(f"colour must be one of {choices}; got {reprlib.repr(new['colour'])}.")
+        for axis in "xy":
+            ends = new[key := f"{axis}_range"]
+            new[key] = check_axis(model, new[axis], *check_pair(key, (None, None) if ends is None else ends))
+        if new["x"] == new["y"] and len(numeric_options(model)) > 1:
+            raise ValueError(f"A map needs two different parameters; got {new['x']} twice.")
+        return new
+
+    def model_settings(self, model: Model) -> dict[str, Any]:
+        x, y = _axes(model, None, None)
+        x_range, y_range = (check_range(model, name, None, None) for name in (x, y))
+        return {"x": x, "y": y, "x_range": x_range, "y_range": y_range}
+
+    @property
+    def _ranges(self) -> dict[str, Range]:
+        return {self.x: self.x_range, self.y: self.y_range}
+
+    def clicked(self, plot: Plot, x: float, y: float) -> None:
+        # A dimmed picture may still have the axes of other parameters.
+        if self.result is not None:
+            point = {
+                name: min(max(picked(self.state.model.parameter(name), value, low, high), low), high)
+                for (name, (low, high)), value in zip(self._ranges.items(), (x, y), strict=True)
+            }
+            self.state.set(**point)
+
+    def follow_model(self) -> None:
+        model = self.state.model
+        if type(model) is not self._kind:
+            self._kind = type(model)
+            self.take_settings(self.model_settings(model))
+            self._controls.offer_parameters()
+
+    def inputs(self) -> object:
+        return self.work_inputs(), self.state.model, self.colour, self._answers
+
+    def work_inputs(self) -> object:
+        state = self.state
+        others = [value for name, value in state.model.values.items() if name not in self._ranges]
+        return type(state.model), others, list(self._ranges.items()), state.h0, state.p0
+
+    def stages(self) -> list[background.Stage]:
+        if self.x == self.y:
+            raise ValueError("A map needs a model with two numeric parameters.")
+        return map_stages(self.state.model, self._ranges, (self.state.h0, self.state.p0))
+
+    def start_redraw(self) -> None:
+        self._controls.show()
+        super().start_redraw()
+
+    def draw(self) -> None:
+        model, plot, cells = self.state.model, self.plots[0], self.result
+        across, up = (parameter_span(model.parameter(name), *ends) for name, ends in self._ranges.items())
+        if cells is None:
+            self.summary = f"Mapping {model.parameter(self.x).symbol} and {model.parameter(self.y).symbol}…"
+            self.table = {}
+            if not plot.spans:
+                plot.show(across, up, [])
+            return
+
+        picture = self._picture
+        if picture is None or picture.cells is not cells or picture.colour != self.colour:
+            picture = self._picture = MapPicture(cells, self.colour, across, up, self.busy)
+            x, y = np.meshgrid(cells.x, cells.y, indexing="ij")
+            self.table = {name: grid.ravel() for name, grid in {self.x: x, self.y: y, **cells.fields}.items()}
+        on_map = picture.show(plot, [model.values[name] for name in (self.x, self.y)])
+        self._key.value = picture.painting.key
+        self._look_here()
+        self.summary = self._describe(picture, not on_map)
+
+    def _look_here(self) -> None:
+        """The current point gets a run of its own, since the nearest cell may lie in another regime."""
+        inputs = self.state.model, self.state.h0, self.state.p0
+        if inputs == self._probed:
+            return
+        if self._probe:
+            self._probe.cancel()
+        self._probed, self._here = inputs, "being worked out"
+        loop = background.running_loop()
+
+        def receive(words: str, finished: bool = True) -> None:
+            self._here = words
+            if loop:
+                self._answers += 1
+                self.refresh()
+
+        self._probe = background.Job(
+            [lambda progress: _fate_in_words(attractor(*inputs, progress=progress))],
+            receive,
+            lambda share: None,
+            lambda error: receive(f"unknown ({error})"),
+        )
+        if loop:
+            self._probe.start(loop)
+        else:
+            self._probe.run_now()
+
+    def _describe(self, picture: MapPicture, off_map: bool) -> str:
+        model, cells = self.state.model, picture.cells
+        place = ", ".join(
+            f"{model.parameter(name).symbol} = {'none' if value is None else number(value, 7)}"
+            for name, value in ((name, model.values[name]) for name in self._ranges)
+        )
+        size = f"{len(cells.x)} × {len(cells.y)} points"
+        shares = f"A first sketch of {size}; refining…" if self.busy else f"Of {size}: {picture.shares}."
+        here = f"At the current point ({place}{', off the map' if off_map else ''})"
+        return f"{shares} {here} the regime is {self._here}. Click to go to a point."
+
+    def release_resources(self) -> None:
+        if self._probe:
+            self._probe.cancel()
+        super().release_resources()
+
+
+def _axes(model: Model, x: str | None, y: str | None) -> tuple[str, str]:
+    """Two parameters, chosen where they are not given. They are the same only if the model has no other."""
+    names = [default_parameter(model), *(name for _, name in numeric_options(model))]
+    across = x or next((name for name in names if name != y), names[0])
+    return across, y or next((name for name in names if name != across), across)
+
+
+def _fate_in_words(fate: Attractor) -> str:
+    numbers = {
+        "period": None if fate.kind == "equilibrium" else fate.period,
+        "pressure": fate.pressure,
+        "Lyapunov exponent": fate.lyapunov,
+    }
+    known = [
+        f"{name} {number(round(value, 3) if name.startswith('L') else value)}"
+        for name, value in numbers.items()
+        if value is not None and np.isfinite(value)
+    ]
+    return fate.kind + (f" ({', '.join(known)})" if known else "")

@@ -1,0 +1,1 @@
+"""Views of an equilibrium and its stability."""

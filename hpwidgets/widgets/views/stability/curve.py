@@ -1,0 +1,94 @@
+"""The determinant at the coexistence point, against one parameter."""
+
+from __future__ import annotations
+
+import math
+from typing import Any
+
+import numpy as np
+
+from ....analysis.inputs import check_range, spaced
+from ....analysis.stability.equilibria import equilibrium_curve
+from ....models import Model
+from ...plotting.plot import Layer, Plot
+from ...plotting.spans import finite_range, linear_span, log_span
+from ...plotting.styles import CURRENT_POINT, CURVE, GUIDE, NOTE, other_curve
+from ...state import State, as_state
+from ...text import number
+from ..base.parameteraxis import cursor, default_parameter, load_value, other_values, parameter_span
+from ..base.view import View
+
+
+class StabilityCurve(View):
+    """det J and the largest |λ| from ``low`` to ``high``, by default over the slider's range.
+
+    A click loads that value of the parameter.
+    """
+
+    title = "Stability"
+
+    def __init__(
+        self,
+        state: State | Model,
+        parameter: str | None = None,
+        low: float | None = None,
+        high: float | None = None,
+    ) -> None:
+        state = as_state(state)
+        name = parameter or default_parameter(state.model)
+        self._chosen = type(state.model), name, check_range(state.model, name, low, high)
+        self._cached: tuple[object, Any] = None, None
+        super().__init__(state, [Plot("hp-clickable")])
+
+    def _range(self) -> tuple[str, float, float]:
+        model = self.state.model
+        kind, name, limits = self._chosen
+        if type(model) is not kind:
+            name = default_parameter(model)
+            limits = check_range(model, name, None, None)
+        return name, *limits
+
+    def draw(self) -> None:
+        model, point = self.state.model, self.state.equilibrium
+        name, low, high = self._range()
+        parameter, value = model.parameter(name), model.values[name]
+        if self._cached[0] != (key := other_values(model, name)):
+            self._cached = key, equilibrium_curve(model, name, spaced(parameter, low, high, 160))
+        curve = self._cached[1]
+
+        across = parameter_span(parameter, low, high)
+        least, most = finite_range(curve.determinant, curve.spectral_radius, [1.0])
+        if most > 30 and least > 0:
+            up = log_span("det J and |λ|", math.log(least), math.log(most))
+        else:
+            up = linear_span("det J and |λ|", max(min(least, 0), -30), min(1.1 * most, 30))
+        x = across.at(curve.values)
+        layers = [
+            Layer(CURVE, x, up.at(curve.determinant), "det J", leaves=True),
+            Layer(other_curve(0), x, up.at(curve.spectral_radius), "largest |λ|", leaves=True),
+            Layer(GUIDE, [across.low, across.high], up.at([1, 1]), "unstable above 1"),
+            cursor(across, up, value),
+        ]
+        known = curve.determinant[np.isfinite(curve.determinant)]
+        if known.size:
+            words = (
+                f"Over this range det J lies between {number(known.min(), 4)} and {number(known.max(), 4)}."
+            )
+        else:
+            words = "There is no coexistence point in this range."
+            layers.append(Layer(NOTE, across.along(0.5), up.along(0.5), text=["no coexistence"]))
+        if point and value is not None:
+            words += f" At {parameter.symbol} = {number(value, 4)} it is {number(point.determinant, 4)}."
+            if low <= value <= high:
+                layers.append(Layer(CURRENT_POINT, across.at(value), up.at(point.determinant)))
+        self.plots[0].show(across, up, layers)
+        self.summary = f"{words} Click to go to a value."
+        self.table = {
+            name: curve.values,
+            "determinant": curve.determinant,
+            "spectral_radius": curve.spectral_radius,
+        }
+
+    def clicked(self, plot: Plot, x: float, y: float) -> None:
+        name, low, high = self._range()
+        load_value(self.state, name, x, low, high)
