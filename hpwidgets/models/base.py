@@ -109,6 +109,12 @@ class Model:
         x, y = self.advance_logs(np.log(h), np.log(p))
         return np.exp(x), np.exp(y)
 
+    @quietly
+    def turns_negative(self, x: Values, y: Values) -> tuple[Any, Any]:
+        """For hosts and for parasitoids, whether the next density is known to be negative."""
+        next_h, next_p = self.advance(np.exp(x), np.exp(y))
+        return np.less(next_h, 0), np.less(next_p, 0)
+
     def fill(self, hosts: np.ndarray, parasitoids: np.ndarray) -> None:
         """Write each row of two ``[generation, member]`` arrays, from the second on, by :meth:`advance`."""
         for row in range(1, len(hosts)):
