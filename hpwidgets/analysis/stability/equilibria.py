@@ -79,13 +79,21 @@ class Equilibrium(Record):
 
 
 def equilibrium(model: Model) -> Equilibrium | None:
-    """The point where hosts and parasitoids coexist, or None. Of several, the most stable."""
-    return min(_solve(check_model(model), True), key=lambda point: point.spectral_radius, default=None)
+    """The point where hosts and parasitoids coexist, or None if none is found. Of several, the most stable."""
+    return min(_solve(check_model(model), True), key=_radius, default=None)
 
 
 def equilibria(model: Model) -> Records[Equilibrium]:
     """Every isolated equilibrium: the coexistence points first, then those where a species is absent."""
     return Records(_solve(check_model(model), True) + _solve(model, False))
+
+
+def coexistence_equilibria(model: Model) -> tuple[Equilibrium, ...]:
+    return _solve(model, True)
+
+
+def _radius(point: Equilibrium) -> float:
+    return math.inf if math.isnan(point.spectral_radius) else point.spectral_radius
 
 
 def kind_at(x: float, y: float) -> Kind:

@@ -8,8 +8,10 @@ from functools import partial
 
 import numpy as np
 
-from ...models import Model
+from ...models import MODELS, Model
 from ...models.logmath import Pair, Values
+from . import shortcuts
+from .planeroots import plane_roots
 from .roots import all_roots
 
 # A spectral radius this close to 1 counts as neutral.
@@ -17,6 +19,11 @@ NEUTRAL = 1e-9
 
 _FAR = np.geomspace(25.0, 690.0, 18)
 _GRID = np.concatenate([-_FAR[::-1], np.arange(-20.0, 24.9, 0.25), _FAR])
+# A user's model may be in any units.
+_WIDE_GRID = np.concatenate([-_FAR[:3:-1], np.arange(-50.0, 50.1, 0.25), _FAR[4:]])
+# The first cells of a search with no curve to follow, as distances from the logarithms of the model's start.
+_PLANE_RINGS = np.array([1.0, 3, 7, 15, 27, 45, 100])
+_AXIS_RINGS = np.concatenate([np.arange(0.25, 6, 0.5), np.arange(7.0, 50, 2), [60, 80, 120, 200, 400]])
 _STEEP = 1e3
 _SCAN_AT_ONCE = 65_536
 
@@ -75,7 +82,7 @@ class FixedPoints:
 
 def coexistence_points(model: Model, size: int, closed_form: bool = True) -> FixedPoints:
     """Every point with both species present. ``closed_form=False`` forces the general solver."""
-    known = model.coexistence() if closed_form else None
+    known = shortcuts.closed_form(model) if closed_form else None
     if known is not None:
         x, y = (np.broadcast_to(value, size) for value in known)
         member = np.flatnonzero(np.isfinite(x + y))
@@ -83,8 +90,13 @@ def coexistence_points(model: Model, size: int, closed_form: bool = True) -> Fix
 
     # Each smooth piece is solved alone, and keeps the points that fall where that piece applies.
     owner, piece = np.divmod(np.arange(size * model.piece_count()), model.piece_count())
-    grid = _GRID if model.balance_scan is None else model.balance_scan
-    found, x, y = _along(model.take(owner).on_piece(piece), len(owner), lambda m, t: m.balance_curve(t), grid)
+    smooth = model.take(owner).on_piece(piece)
+    if shortcuts.has_balance_curve(model):
+        usual = _GRID if type(model) in MODELS.values() else _WIDE_GRID
+        grid = usual if model.balance_scan is None else model.balance_scan
+        found, x, y = _along(smooth, len(owner), lambda m, t: m.balance_curve(t), grid)
+    else:
+        found, x, y = _in_the_plane(smooth, len(owner))
     member = owner[found]
     keep = np.isfinite(x + y) & (model.take(member).piece_at(x) == piece[found])
     return FixedPoints.at(model, member[keep], x[keep], y[keep])
@@ -95,12 +107,60 @@ def boundary_points(model: Model, size: int) -> FixedPoints:
     absent, present = np.full(size, -np.inf), np.zeros(size)
     empty = np.flatnonzero(np.maximum(*model.advance_logs(absent, absent)) == -np.inf)
     parts = [(empty, absent[empty], absent[empty])]
-    if np.any(model.advance_logs(present, absent)[1] == -np.inf):
-        parts.append(_along(model, size, lambda m, t: (t, t - np.inf)))
-    next_x, next_y = model.advance_logs(absent, present)
-    if np.any((next_x == -np.inf) & (next_y > -np.inf)):
-        parts.append(_along(model, size, lambda m, t: (t - np.inf, t)))
+    if not shortcuts.has_plain_axes(model):
+        parts += [_on_an_axis(model, size, species) for species in (0, 1)]
+    else:
+        if np.any(model.advance_logs(present, absent)[1] == -np.inf):
+            parts.append(_along(model, size, lambda m, t: (t, t - np.inf)))
+        next_x, next_y = model.advance_logs(absent, present)
+        if np.any((next_x == -np.inf) & (next_y > -np.inf)):
+            parts.append(_along(model, size, lambda m, t: (t - np.inf, t)))
     return FixedPoints.at(model, *(np.concatenate(part) for part in zip(*parts, strict=True)))
+
+
+def _home(model: Model) -> np.ndarray:
+    """The logarithms of the model's start, which hints at its units."""
+    return np.clip(np.log([density or 1.0 for density in model.start]), -250, 250)
+
+
+def _edges(centre: float, rings: np.ndarray) -> np.ndarray:
+    return np.concatenate([[-_FAR[-1]], centre - rings[::-1], centre + rings, [_FAR[-1]]])
+
+
+def _step(model: Model, member: np.ndarray, x: np.ndarray, y: np.ndarray) -> np.ndarray:
+    """The next logarithms, as one array. A user's step is given flat arrays of one length."""
+    shape = np.broadcast_shapes(x.shape, y.shape)
+    member, x, y = (np.broadcast_to(values, shape).ravel() for values in (member, x, y))
+    result = np.empty((2, len(x)))
+    result[0], result[1] = model.take(member).advance_logs(x, y)
+    return result.reshape(2, *shape)
+
+
+def _in_the_plane(model: Model, size: int) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    def growth(member: np.ndarray, x: np.ndarray, y: np.ndarray) -> np.ndarray:
+        rates = _step(model, member, x, y)
+        rates[0] -= x
+        rates[1] -= y
+        return rates
+
+    home = _home(model)
+    return plane_roots(growth, size, _edges(home[0], _PLANE_RINGS), _edges(home[1], _PLANE_RINGS), home)
+
+
+def _on_an_axis(model: Model, size: int, species: int) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    """The points of one species alone, as the roots of (its growth at t, s) in a strip about s = 0."""
+
+    def state(t: np.ndarray) -> Pair:
+        return (t - np.inf, t) if species else (t, t - np.inf)
+
+    def growth(member: np.ndarray, t: np.ndarray, s: np.ndarray) -> np.ndarray:
+        after = _step(model, member, *state(t))
+        rate = np.where(after[1 - species] == -np.inf, after[species] - t, np.nan)
+        return np.array(np.broadcast_arrays(rate, s))
+
+    home = np.array([_home(model)[species], 0.0])
+    member, t, _ = plane_roots(growth, size, _edges(home[0], _AXIS_RINGS), np.array([-1.0, 2.0]), home)
+    return member, *state(t)
 
 
 def _drift(model: Model, x: Values, y: Values) -> Pair:

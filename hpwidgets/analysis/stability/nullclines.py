@@ -2,15 +2,17 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
 from contourpy import contour_generator
 
-from ...models import Model
+from ...models import MODELS, Model
 from ...models.logmath import quietly
 
 _CELLS = 64
+_SECTIONS, _ROUNDS = 32, 5
 
 
 class Nullclines(NamedTuple):
@@ -31,15 +33,46 @@ def nullclines(
         else np.linspace(max(limits[0], limits[1] * 1e-9), limits[1], _CELLS)
         for limits in (hosts, parasitoids)
     )
-    x, y = np.meshgrid(across, up) if log else np.meshgrid(np.log(across), np.log(up))
-    curves = []
-    for old, new in zip((x, y), model.advance_logs(x, y), strict=True):
+
+    def growth(h: np.ndarray, p: np.ndarray) -> np.ndarray:
+        state = np.array([h, p] if log else np.log([h, p]))
         # tanh keeps a steep cell from pulling the interpolated crossing to its edge.
-        growth = np.tanh((np.fmax(new, -np.inf) - old) / 2)
-        points = zero_contour(across, up, growth)
+        return np.tanh((np.array(np.broadcast_arrays(*model.advance_logs(*state), h)[:2]) - state) / 2)
+
+    curves = []
+    for species, rates in enumerate(growth(*np.meshgrid(across, up))):
+        # A step that is negative or undefined counts as a fall, and the crossings beside it are checked.
+        points = zero_contour(across, up, np.fmax(rates, -1.0))
+        if np.isnan(rates).any() or type(model) not in MODELS.values():
+            _check(points, (across, up), rates, growth, species)
         h, p = np.exp(points) if log else points
         curves.append((h, p))
     return Nullclines(*curves)
+
+
+def _check(
+    points: np.ndarray,
+    axes: tuple[np.ndarray, np.ndarray],
+    rates: np.ndarray,
+    growth: Callable[[np.ndarray, np.ndarray], np.ndarray],
+    species: int,
+) -> None:
+    """Move each vertex in a steep cell to where growth is 0, or blank it if growth only jumps there."""
+    drawn = np.flatnonzero(~np.isnan(points[0]))
+    index = np.round([np.interp(points[i, drawn], axes[i], np.arange(_CELLS)) for i in (0, 1)], 9)
+    below, above = np.floor(index).astype(int), np.ceil(index).astype(int)
+    steep = ~(np.abs(rates[below[1], below[0]] - rates[above[1], above[0]]) < 0.5)
+    if not steep.any():
+        return
+    first, last = (np.array([axes[0][node[0, steep]], axes[1][node[1, steep]]]) for node in (below, above))
+    columns = np.arange(steep.sum())
+    for _ in range(_ROUNDS):
+        ladder = np.linspace(first, last, _SECTIONS + 1, axis=1)
+        values = growth(*ladder)[species]
+        rung = ((values[1:] > 0) != (values[0] > 0)).argmax(axis=0)
+        first, last = ladder[:, rung, columns], ladder[:, rung + 1, columns]
+    real = np.abs(values[rung, columns] - values[rung + 1, columns]) < 0.05
+    points[:, drawn[steep]] = np.where(real, first, np.nan)
 
 
 def zero_contour(across: np.ndarray, up: np.ndarray, height: np.ndarray) -> np.ndarray:

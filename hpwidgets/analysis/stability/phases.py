@@ -13,6 +13,7 @@ from ...models.logmath import Values, quietly
 from ..inputs import check_range
 from ..progress import Progress, ProgressOption
 from .equilibria import equilibrium
+from .shortcuts import proves_none
 from .transitionsearch import Sample, find_changes, survey
 
 _MEANINGS = {
@@ -24,6 +25,7 @@ _MEANINGS = {
     "Unstable": "unstable equilibrium",
     "None": "no coexistence point",
 }
+_SHARES = np.linspace(1e-6, 1 - 1e-6, 9)
 
 
 class Phase(NamedTuple):
@@ -65,7 +67,12 @@ def phases(
             label = _paper_label(
                 model, name, label, _inside(model, name, start, end, np.array([1e-6, 1 - 1e-6]))
             )
-        found.append(Phase(start, end, label, _MEANINGS[label]))
+        meaning = _MEANINGS[label]
+        if label == "None" and not proves_none(
+            model.batch(**{name: _inside(model, name, start, end, _SHARES)})
+        ):
+            meaning += " found"
+        found.append(Phase(start, end, label, meaning))
     return found
 
 

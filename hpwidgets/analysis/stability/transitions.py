@@ -16,14 +16,16 @@ from ..inputs import check_range
 from ..progress import Progress, ProgressOption
 from ..results import Record, Records
 from .fixedpoints import FixedPoints, eigenvalues, nearest_points
+from .flip import flip_coefficient
 from .normalform import NormalForm, resonance
-from .transitionsearch import Point, Sample, find_changes
+from .transitionsearch import Point, Sample, find_changes, one_event, survey
 
 Kind = Literal["neimark-sacker", "flip", "fold", "transcritical", "jump"]
 Onset = Literal["supercritical", "subcritical", "degenerate", "resonant"]
 
 # How close, in radians, an eigenvalue may come to a root of unity of order 4 or less.
 _RESONANT, _NEARLY_RESONANT = 1e-3, 0.03
+_SUBCRITICAL = "The onset is subcritical: no small stable cycle is born, and orbits leave for somewhere far."
 
 
 @dataclass(frozen=True, repr=False)
@@ -44,7 +46,7 @@ class Transition(Record):
         supercritical Neimark-Sacker point, the only kind that a small stable cycle grows from.
     onset
         For a Neimark-Sacker point "supercritical", "subcritical", "degenerate", or "resonant" where a
-        strong resonance makes the normal form invalid. Otherwise None.
+        strong resonance makes the normal form invalid. For a flip, one of the first three. Otherwise None.
     message
         All this in words.
     """
@@ -80,15 +82,15 @@ def transitions(
     """Every change of stability from ``low`` to ``high`` (by default the slider's range), in rising order."""
     low, high = check_range(model, parameter, low, high)
     with Progress(progress, 1, "Transitions") as report:
-        changes = _merged(find_changes(model, parameter, low, high, report.tick))
+        changes = _merged(find_changes(model, parameter, low, high, report.tick), low, high)
         return Records(found for below, above in changes for found in _name(model, parameter, below, above))
 
 
-def _merged(changes: list[tuple[Sample, Sample]]) -> list[tuple[Sample, Sample]]:
+def _merged(changes: list[tuple[Sample, Sample]], low: float, high: float) -> list[tuple[Sample, Sample]]:
     """One event, such as an invasion, can show as several changes a rounding error apart."""
     merged: list[tuple[Sample, Sample]] = []
     for below, above in changes:
-        if merged and above.value - merged[-1][1].value < 2e-9 * abs(above.value):
+        if merged and one_event(merged[-1][1].value, above.value, low, high):
             below = merged.pop()[0]
         merged.append((below, above))
     return merged
@@ -118,13 +120,13 @@ def _name(model: Model, name: str, below: Sample, above: Sample) -> Iterator[Tra
     for before, after in pairs:
         changed = [old != new for old, new in zip(before.conditions, after.conditions, strict=True)]
         turn = f"The equilibrium {'loses' if before.stable else 'gains'} its stability as {name} rises"
-        if changed[0] and before.kind != "coexistence":
-            invader = "parasitoid" if before.kind == "host-only" else "host"
+        if before.kind != "coexistence" and (
+            invasions := list(_invasions(model, name, below, above, before, after))
+        ):
             # An invasion counts even where the resident is itself unstable, if it makes a new point.
-            if before.stable != after.stable or lone:
-                side = "above" if _invasion_rate(model, name, above, after) > 1 else "below"
-                yield at(before, "transcritical", f"The {invader} can invade {side} this value.")
-        elif before.stable == after.stable:
+            if before.stable != after.stable or lone or before.kind != "empty":
+                yield at(before, "transcritical", " ".join(invasions))
+        elif before.stable == after.stable or before.faint or after.faint:
             continue
         elif abs(before.radius - after.radius) > 1e-4:
             yield at(before, "jump", f"{turn}, at a stroke, because it crosses a kink in the map.")
@@ -134,7 +136,9 @@ def _name(model: Model, name: str, below: Sample, above: Sample) -> Iterator[Tra
                 before, "neimark-sacker", f"{turn}. {words}", onset=onset, period=period, slope_jump=jump
             )
         elif changed[1]:
-            yield at(before, "flip", f"{turn}, through swings that alternate each generation.", period=2.0)
+            onset, words = _flip(model.replace(**{name: value}), before)
+            message = f"{turn}, through swings that alternate each generation. {words}"
+            yield at(before, "flip", message, onset=onset, period=2.0)
         else:
             yield at(before, "transcritical", f"{turn}, as it passes through another.")
 
@@ -161,9 +165,38 @@ def _distance(first: Point, second: Point) -> float:
     return max(0.0 if a == b else abs(a - b) for a, b in ((first.x, second.x), (first.y, second.y)))
 
 
-def _invasion_rate(model: Model, name: str, sample: Sample, point: Point) -> float:
-    slopes = model.replace(**{name: sample.value}).slopes_at_logs(np.float64(point.x), np.float64(point.y))
-    return float(slopes[3 if point.kind == "host-only" else 0])
+def _invasions(
+    model: Model, name: str, below: Sample, above: Sample, before: Point, after: Point
+) -> Iterator[str]:
+    """A sentence for each absent species whose growth, when it is rare, passes 1 between two samples."""
+    if before.conditions[0] == after.conditions[0]:
+        return
+    # At the samples themselves the growth is within rounding of 1, so its trend is read further out.
+    value, parameter = (below.value + above.value) / 2, model.parameter(name)
+    values = value + np.array([-1e-6, 0, 1e-6]) * max(abs(value), 1e-3 * (abs(value) < 1e-9))
+    values = np.clip(values, parameter.low, parameter.high)
+    nearby = [
+        min(sample.points, key=lambda point: _distance(point, before), default=before)
+        for sample in survey(model, name, values)
+    ]
+    x, y = np.array([(point if point.kind == before.kind else before)[2:4] for point in nearby]).T
+    slopes = model.batch(**{name: values}).slopes_at_logs(x, y)
+    for invader, density, growth in ("host", before.x, slopes[0]), ("parasitoid", before.y, slopes[3]):
+        first, here, last = np.broadcast_to(growth, 3)
+        if density == -math.inf and abs(here - 1) < 1e-6 and abs(last - first) > abs(here - 1):
+            yield f"The {invader} can invade {'above' if last > first else 'below'} this value."
+
+
+def _flip(critical: Model, point: Point) -> tuple[Onset, str]:
+    c = flip_coefficient(critical, point.x, point.y)
+    if c > 0:
+        return "supercritical", "The onset is supercritical: a small stable cycle of 2 generations is born."
+    if c < 0:
+        return "subcritical", _SUBCRITICAL
+    return (
+        "degenerate",
+        "The onset is degenerate: the normal form cannot tell whether a stable cycle is born.",
+    )
 
 
 def _neimark_sacker(model: Model, name: str, value: float, point: Point) -> tuple[Onset, float, float, str]:
@@ -187,8 +220,7 @@ def _neimark_sacker(model: Model, name: str, value: float, point: Point) -> tupl
         words = f"The onset is degenerate: no single cycle is born, and swings repeat every {period:.4g}."
         return "degenerate", period, math.nan, words + caution
     if form.d[0] > 0:
-        words = "The onset is subcritical: no small stable cycle is born, and orbits leave for somewhere far."
-        return "subcritical", period, math.nan, words + caution
+        return "subcritical", period, math.nan, _SUBCRITICAL + caution
 
     # The cycle's size grows in proportion to |λ| - 1, and shifts the pressure in proportion to its size.
     growth = abs(_radius_slope(model, name, value, point))

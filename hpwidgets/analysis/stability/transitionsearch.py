@@ -14,6 +14,7 @@ import numpy as np
 
 from ...models import Model
 from ..inputs import numeric_parameter
+from . import shortcuts
 from .equilibria import kind_at
 from .fixedpoints import FixedPoints, boundary_points, coexistence_points
 
@@ -23,6 +24,12 @@ _MOST_BRACKETS = 300
 _TOLERANCE = 1e-12
 # A margin that is 0 up to rounding must not flicker, as det - 1 would for the Hill model at m = 1.
 _DEAD_ZONE = 2e-11
+# Slopes from differences are in error by about this, divided by the point's strength.
+_DIFFERENCE_ERROR = 1e-12
+# A point weaker than this is about to reach an axis or infinity, and rounding may decide its stability.
+_FAINT = 1e-5
+# Changes this close together, as a share of their value, are one event.
+_ONE_EVENT = 2e-9
 
 
 class Point(NamedTuple):
@@ -33,6 +40,9 @@ class Point(NamedTuple):
     trace: float
     determinant: float
     radius: float
+    # How much the growth rates respond to the species that matters less.
+    strength: float
+    dead_zone: float
 
     @property
     def margins(self) -> tuple[float, float, float]:
@@ -41,11 +51,15 @@ class Point(NamedTuple):
 
     @property
     def conditions(self) -> tuple[bool, ...]:
-        return tuple(margin > -_DEAD_ZONE for margin in self.margins)
+        return tuple(margin > -self.dead_zone for margin in self.margins)
 
     @property
     def stable(self) -> bool:
         return all(self.conditions)
+
+    @property
+    def faint(self) -> bool:
+        return self.strength < _FAINT
 
 
 class Sample(NamedTuple):
@@ -56,7 +70,7 @@ class Sample(NamedTuple):
 
     @property
     def signature(self) -> tuple[object, ...]:
-        return tuple((point.kind, point.piece, point.conditions) for point in self.points)
+        return tuple((p.kind, p.piece, None if p.faint else p.conditions) for p in self.points)
 
     @property
     def stable_coexistence(self) -> list[Point]:
@@ -76,8 +90,15 @@ def survey(model: Model, name: str, values: np.ndarray) -> list[Sample]:
 
 
 def _listed(batch: Model, points: FixedPoints) -> list[Point]:
-    pieces = np.where(np.isfinite(points.x + points.y), batch.take(points.member).piece_at(points.x), 0)
-    columns = pieces, points.x, points.y, points.trace, points.determinant, points.radius
+    owners, inside = batch.take(points.member), np.isfinite(points.x + points.y)
+    pieces = np.where(inside, owners.piece_at(points.x), 0)
+    strength, dead_zone = np.ones(len(inside)), np.full(len(inside), _DEAD_ZONE)
+    if (weak := np.flatnonzero(inside & (np.abs(1 - points.trace + points.determinant) < 0.1))).size:
+        xx, xy, yx, yy = owners.take(weak).elasticities(points.x[weak], points.y[weak])
+        strength[weak] = np.minimum(np.hypot(xx - 1, yx), np.hypot(xy, yy - 1))
+        if not shortcuts.has_exact_slopes(batch):
+            dead_zone += _DIFFERENCE_ERROR / np.maximum(strength, _FAINT)
+    columns = pieces, points.x, points.y, points.trace, points.determinant, points.radius, strength, dead_zone
     rows = zip(*(column.tolist() for column in columns), strict=True)
     return [Point(kind_at(row[1], row[2]), *row) for row in rows]
 
@@ -109,12 +130,13 @@ def find_changes(
     for depth in range(40):
         brackets: list[tuple[Sample, Sample]] = []
         for run in runs:
-            for a, b in pairwise(run):
-                if a.signature != b.signature and not (depth >= 2 and _only_pieces_differ(a, b)):
-                    resolution = (
-                        1 if parameter.integer else _TOLERANCE * max(abs(a.value), abs(b.value), 1e-9)
-                    )
-                    (changes if b.value - a.value <= resolution else brackets).append((a, b))
+            steps = _steps(run, depth)
+            if len(steps) > 1 and one_event(steps[0][0].value, steps[-1][1].value, low, high):
+                changes.append((steps[0][0], steps[-1][1]))
+                continue
+            for a, b in steps:
+                resolution = 1 if parameter.integer else _TOLERANCE * max(abs(a.value), abs(b.value), 1e-9)
+                (changes if b.value - a.value <= resolution else brackets).append((a, b))
             if depth < 6 and not parameter.integer:
                 brackets += _near_misses(run)
         if not brackets:
@@ -126,6 +148,34 @@ def find_changes(
             )
         runs = subdivide(brackets)
     return sorted(changes, key=lambda pair: pair[0].value)
+
+
+def one_event(first: float, last: float, low: float, high: float) -> bool:
+    """Whether two values in the range from ``low`` to ``high`` are only a rounding error apart."""
+    scale = max(abs(last), min(high - low, 1.0) if low <= 0 else 0.0)
+    return last - first < _ONE_EVENT * scale
+
+
+def _steps(run: list[Sample], depth: int) -> list[tuple[Sample, Sample]]:
+    """The neighbours between which something happens."""
+    steps = [(a, b) for a, b in pairwise(run) if a.signature != b.signature]
+    if depth < 2:
+        return steps
+    steps = [step for step in steps if not (_only_pieces_differ(*step) or _only_fades(*step))]
+    # Where a faint point comes and goes with rounding, one of those places is as good as another.
+    flickers = [(a, b) for a, b in steps if _clear(a) == _clear(b)]
+    return [step for step in steps if step not in flickers[1:]] if len(flickers) > 2 else steps
+
+
+def _clear(sample: Sample) -> tuple[object, ...]:
+    return Sample(sample.value, tuple(point for point in sample.points if not point.faint)).signature
+
+
+def _only_fades(a: Sample, b: Sample) -> bool:
+    return len(a.points) == len(b.points) and all(
+        (p.kind, p.piece) == (q.kind, q.piece) and (p.faint or q.faint or p.conditions == q.conditions)
+        for p, q in zip(a.points, b.points, strict=True)
+    )
 
 
 def _only_pieces_differ(a: Sample, b: Sample) -> bool:
@@ -150,10 +200,14 @@ def _near_misses(run: list[Sample]) -> list[tuple[Sample, Sample]]:
             continue
         stretch = (after.value - before.value) / min(here.value - before.value, after.value - here.value)
         for trio in zip(before.points, here.points, after.points, strict=True):
+            if trio[1].faint:
+                continue
             dips = (
                 tuple(map(abs, margins)) for margins in zip(*(point.margins for point in trio), strict=True)
             )
-            if any(100 * _DEAD_ZONE < b < min(a, c) and b < stretch * (max(a, c) - b) for a, b, c in dips):
+            if any(
+                100 * trio[1].dead_zone < b < min(a, c) and b < stretch * (max(a, c) - b) for a, b, c in dips
+            ):
                 brackets.append((before, after))
                 break
     return brackets

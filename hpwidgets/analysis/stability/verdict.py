@@ -2,28 +2,62 @@
 
 from __future__ import annotations
 
+import math
+
 import numpy as np
 
 from ...models import Model
 from ...models.logmath import quietly
-from .equilibria import Equilibrium, equilibria, equilibrium
+from .equilibria import Equilibrium, coexistence_equilibria, equilibria, equilibrium
+from .fixedpoints import NEUTRAL
+from .shortcuts import escapes_as_usual, proves_none
+
+# ln of a density at which hosts are scarce in any units.
+_SCARCE = -200.0
 
 
 def verdict(model: Model) -> str:
-    """What happens close to the coexistence point, or why there is none."""
+    """What happens close to the coexistence point. Without one, what is known of why."""
     point = equilibrium(model)
     if point is None:
-        return f"No coexistence: {_why_no_coexistence(model)}."
+        if proves_none(model):
+            return f"No coexistence: {_proven_reason(model)}."
+        reason = _local_reason(model)
+        return "Coexistence point: none found." + (reason and f" {reason[0].upper()}{reason[1:]}.")
+    return _close_to(point) + _among(coexistence_equilibria(model))
+
+
+def no_point(model: Model) -> str:
+    """How a view says that it has no coexistence point to show, for one model or a batch."""
+    return "There is no coexistence point" if proves_none(model) else "No coexistence point was found"
+
+
+def _among(points: tuple[Equilibrium, ...]) -> str:
+    if len(points) < 2:
+        return ""
+    stable = sum(point.stability == "stable" for point in points)
+    if stable > 1:
+        return (
+            f" This is one of {len(points)} coexistence points, and {stable} are stable: the start matters."
+        )
+    return f" This is the {'only stable one' if stable else 'least unstable'} of {len(points)} coexistence points."
+
+
+def _close_to(point: Equilibrium) -> str:
+    if math.isnan(point.spectral_radius):
+        return "The step has no slope at the coexistence point, so its stability cannot be told."
     if point.stability == "neutral":
         if point.period:
-            return f"Neutral cycles: swings keep their size and repeat every {point.period:.1f} generations."
+            return f"Neutral cycles: small swings keep their size and repeat every {point.period:.1f} generations."
         return "On the edge of stability: a small disturbance neither grows nor fades."
     change = _change(point)
     label = point.stability.capitalize()
+    # Far from a stable point, swings may well grow.
+    small = "small " if point.stability == "stable" else ""
     if point.period:
-        return f"{label} spiral: swings {change} a generation and repeat every {point.period:.1f}."
+        return f"{label} spiral: {small}swings {change} a generation and repeat every {point.period:.1f}."
     if point.eigenvalues[0].real < 0:
-        return f"{label} zigzag: overshoots alternate, and {change} a generation."
+        return f"{label} zigzag: {small}overshoots alternate, and {change} a generation."
     shape = "saddle" if abs(point.eigenvalues[1]) < 1 < point.spectral_radius else "node"
     return f"{label} {shape}: small disturbances {change} a generation, without swinging."
 
@@ -41,24 +75,40 @@ def _change(point: Equilibrium) -> str:
     return f"{'grow' if radius > 1 else 'shrink'} {size}%"
 
 
+def _proven_reason(model: Model) -> str:
+    if not escapes_as_usual(model):
+        return _local_reason(model) or "there is no density at which both species hold steady"
+    if model.values["r"] < 1:
+        return "hosts do not replace themselves, so both species die out"
+    if model.values["r"] == 1:
+        return "hosts only just replace themselves, so any parasitism wears them down"
+    return "parasitoids can never hold the hosts steady"
+
+
 @quietly
-def _why_no_coexistence(model: Model) -> str:
-    points = {point.kind: point for point in equilibria(model)}
-    if alone := points.get("host-only"):
-        invasion = alone.jacobian[1, 1]
-        if invasion <= 1:
-            return (
-                f"a parasitoid leaves {invasion:.3g} offspring on {alone.hosts:.3g} hosts, too few to invade"
-            )
-    if (swamped := points.get("parasitoid-only")) and swamped.stability == "stable":
-        return "hosts cannot keep up with the parasitoids that arrive from outside"
-    if empty := points.get("empty"):
-        if empty.stability == "stable":
-            return "hosts do not replace themselves, so both species die out"
-        if empty.stability == "neutral":
-            return "hosts only just replace themselves, so any parasitism wears them down"
+def _local_reason(model: Model) -> str:
+    """What holds close to the axes. Orbits from elsewhere may do otherwise, so no fate is named."""
+    points = equilibria(model)
+    alone = [point for point in points if point.kind == "host-only"]
+    growth = float(model.advance_logs(np.float64(_SCARCE), np.float64(-np.inf))[0]) - _SCARCE
+    if steady := [point for point in alone if abs(point.jacobian[0, 0]) <= 1]:
+        best = max(steady, key=lambda point: point.jacobian[1, 1])
+        invasion, hosts = best.jacobian[1, 1], f"{best.hosts:.3g} hosts"
+        if invasion < 1:
+            offspring = f"{invasion:.3g}" if invasion < 0.9995 else "just under 1"
+            return f"a rare parasitoid leaves {offspring} offspring on {hosts}, too few to invade"
+        if invasion > 1 + NEUTRAL:
+            return f"a rare parasitoid can invade {hosts}, which hold steady without it"
+        return ""
+    if any(point.jacobian[0, 0] < -1 for point in alone):
+        return "hosts alone overshoot their own equilibrium, and do not settle there"
+    if any(point.kind == "parasitoid-only" and point.stability == "stable" for point in points):
+        source = "arrive from outside" if model.immigration else "persist without them"
+        return f"scarce hosts cannot keep up with the parasitoids that {source}"
+    if growth < -NEUTRAL:
+        if alone:
+            return f"hosts alone dwindle below a density of {alone[0].hosts:.3g}"
+        return "scarce hosts do not replace themselves"
     if model.piece_count() > 1:
-        return "no density balances under the behaviour that it calls for"
-    if model.advance_logs(np.float64(600), np.float64(-np.inf))[0] >= 600:
-        return "parasitoids can never hold the hosts in check"
-    return "there is no density at which both species hold steady"
+        return "no density was seen to balance under the behaviour that it calls for"
+    return ""

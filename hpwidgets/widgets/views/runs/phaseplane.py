@@ -11,6 +11,7 @@ import numpy as np
 from ....analysis.inputs import check_start
 from ....analysis.simulate import simulate
 from ....analysis.stability.nullclines import nullclines
+from ....analysis.stability.verdict import no_point
 from ....models import Model
 from ...inputs.fields import NumberBox
 from ...page.component import box
@@ -146,7 +147,7 @@ class PhasePlane(View):
         if self._starts:
             words += "Smaller dots follow other starts. "
         if not (point := state.equilibrium):
-            return words + "There is no coexistence point."
+            return f"{words}{no_point(state.model)}."
         place = f"{number(point.hosts / state.unit)}, {number(point.parasitoids / state.unit)}"
         sign = "dot" if point.stability == "stable" else "ring"
         return words + f"The equilibrium ({sign}) at ({place}) is {point.stability}."

@@ -9,6 +9,7 @@ import numpy as np
 
 from ....analysis.inputs import check_range, spaced
 from ....analysis.stability.equilibria import equilibrium_curve
+from ....analysis.stability.verdict import no_point
 from ....models import Model
 from ...plotting.plot import Layer, Plot
 from ...plotting.spans import finite_range, linear_span, log_span
@@ -75,8 +76,8 @@ class StabilityCurve(View):
                 f"Over this range det J lies between {number(known.min(), 4)} and {number(known.max(), 4)}."
             )
         else:
-            words = "There is no coexistence point in this range."
-            layers.append(Layer(NOTE, across.along(0.5), up.along(0.5), text=["no coexistence"]))
+            words = f"{no_point(model.batch(**{name: curve.values}))} in this range."
+            layers.append(Layer(NOTE, across.along(0.5), up.along(0.5), text=["no coexistence point found"]))
         if point and value is not None:
             words += f" At {parameter.symbol} = {number(value, 4)} it is {number(point.determinant, 4)}."
             if low <= value <= high:

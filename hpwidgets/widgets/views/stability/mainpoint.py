@@ -5,14 +5,16 @@ from __future__ import annotations
 import math
 
 from ....analysis.stability.equilibria import Equilibrium
+from ....analysis.stability.verdict import no_point
 from ...state import State
 
 
 def main_equilibrium(state: State) -> tuple[Equilibrium | None, str]:
-    """The coexistence point or else the most stable equilibrium, and a sentence if it is not the former."""
+    """The coexistence point or else the most stable equilibrium, and a sentence if there was a choice."""
     if point := state.equilibrium:
-        return point, ""
+        count = sum(other.kind == "coexistence" for other in state.equilibria)
+        return point, f"This is the most stable of {count} coexistence points. " if count > 1 else ""
     others = [point for point in state.equilibria if math.isfinite(point.spectral_radius)]
     if point := min(others, key=lambda point: point.spectral_radius, default=None):
-        return point, f"There is no coexistence point, so this is the {point.kind} equilibrium. "
-    return None, "The model has no equilibrium with these parameters."
+        return point, f"{no_point(state.model)}, so this is the {point.kind} equilibrium. "
+    return None, "No equilibrium was found with these parameters."
