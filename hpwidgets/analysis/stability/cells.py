@@ -116,7 +116,10 @@ def _examine(values: np.ndarray, cells: Cells) -> tuple[np.ndarray, np.ndarray, 
     # In logarithms a bump fades exponentially, so far-spaced samples show only a small part of it.
     hidden = np.maximum(bends - noise, 0) * 0.3 * np.exp(np.minimum(reach, 12.0))[:, None]
     margin = hidden.sum(axis=0) + noise
-    possible = ((low <= margin) & (high >= -margin)).all(axis=0)
+    reaches_zero = (low <= margin) & (high >= -margin)
+    # Between a sample and a cliff, the blends may do anything.
+    cliff = (np.maximum(high, -low)[:2] >= _STEEP).any(axis=0)
+    possible = reaches_zero[:2].all(axis=0) & (cliff | reaches_zero[2:].all(axis=0))
     # Where a function is 0 throughout, no root is isolated.
     possible &= (np.maximum(high, -low)[:2] > noise).all(axis=0)
 

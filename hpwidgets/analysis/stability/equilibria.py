@@ -79,7 +79,7 @@ class Equilibrium(Record):
 
 
 def equilibrium(model: Model) -> Equilibrium | None:
-    """The point where hosts and parasitoids coexist, or None if none is found. Of several, the most stable."""
+    """The point where both species coexist, or None if none is found. Of several, the most stable."""
     return min(_solve(check_model(model), True), key=_radius, default=None)
 
 

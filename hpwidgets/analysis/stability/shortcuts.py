@@ -16,7 +16,7 @@ def _is_ours(cls: type) -> bool:
 
 
 def _supplier(model: Model, hook: str, outdated_by: tuple[str, ...]) -> type | None:
-    """The class that gives a hook. None for the default, or if a user's subclass has changed the step since."""
+    """The class that gives a hook. None for the default, or if a user's subclass has changed the step."""
     for cls in type(model).__mro__:
         if hook in vars(cls):
             return None if vars(cls)[hook] is vars(Model).get(hook) else cls

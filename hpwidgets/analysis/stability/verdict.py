@@ -40,7 +40,8 @@ def _among(points: tuple[Equilibrium, ...]) -> str:
         return (
             f" This is one of {len(points)} coexistence points, and {stable} are stable: the start matters."
         )
-    return f" This is the {'only stable one' if stable else 'least unstable'} of {len(points)} coexistence points."
+    rank = "only stable one" if stable else "least unstable"
+    return f" This is the {rank} of {len(points)} coexistence points."
 
 
 def _close_to(point: Equilibrium) -> str:
@@ -48,7 +49,8 @@ def _close_to(point: Equilibrium) -> str:
         return "The step has no slope at the coexistence point, so its stability cannot be told."
     if point.stability == "neutral":
         if point.period:
-            return f"Neutral cycles: small swings keep their size and repeat every {point.period:.1f} generations."
+            every = f"every {point.period:.1f} generations"
+            return f"Neutral cycles: small swings keep their size and repeat {every}."
         return "On the edge of stability: a small disturbance neither grows nor fades."
     change = _change(point)
     label = point.stability.capitalize()
