@@ -28,6 +28,7 @@ from .models import (
     ProductLog,
     Refuge,
     SimpleProductLog,
+    equation_model,
     escape_model,
 )
 
@@ -121,6 +122,7 @@ __all__ = [
     "TransitionTable",
     "Verdict",
     "attractor",
+    "equation_model",
     "equilibria",
     "equilibrium",
     "escape_model",

@@ -8,6 +8,7 @@ from .extended import Extended
 from .parameter import Parameter
 from .productlog import ProductLog, SimpleProductLog
 from .remedies import Beddington, HassellVarley, HollingII, May, Refuge
+from .typed import equation_model
 
 # The built-in models by class name, in the order of the course.
 MODELS: dict[str, type[Model]] = {
@@ -42,5 +43,6 @@ __all__ = [
     "ProductLog",
     "Refuge",
     "SimpleProductLog",
+    "equation_model",
     "escape_model",
 ]

@@ -6,12 +6,12 @@ from types import MappingProxyType
 
 import numpy as np
 
-from .escape import BROOD, GROWTH, SEARCH, EscapeModel
-from .logmath import Pair, Values, log_log1p_exp, log_log1p_exp_slope
+from .escape import BROOD, GROWTH, SEARCH, EscapeFormula
+from .logmath import Values
 from .parameter import Parameter
 
 
-class NicholsonBailey(EscapeModel):
+class NicholsonBailey(EscapeFormula):
     """Parasitoids search at random: f = exp(-aP). Unstable for every r > 1."""
 
     title = "Nicholson-Bailey"
@@ -31,20 +31,11 @@ class NicholsonBailey(EscapeModel):
     a = SEARCH
     c = BROOD
 
-    def log_hazard(self, x: Values, y: Values) -> Values:
-        return np.log(self.a) + y
-
-    def hazard(self, h: Values, p: Values) -> Values:
-        return self.a * p
-
-    def hazard_elasticities(self, x: Values, y: Values) -> Pair:
-        return 0.0, 1.0
-
     def log_balancing_parasitoids(self) -> Values:
         return np.log(np.log(self.r)) - np.log(self.a)
 
 
-class Hill(EscapeModel):
+class Hill(EscapeFormula):
     """f = 1 / (1 + P^m). The Jacobian's determinant at the equilibrium is m."""
 
     title = "Hill"
@@ -63,15 +54,6 @@ class Hill(EscapeModel):
     r = GROWTH
     m = Parameter(0.8, "steepness of the escape curve", (0.2, 2.0), positive=True)
     c = BROOD
-
-    def log_hazard(self, x: Values, y: Values) -> Values:
-        return log_log1p_exp(self.m * y)
-
-    def hazard(self, h: Values, p: Values) -> Values:
-        return np.log1p(p**self.m)
-
-    def hazard_elasticities(self, x: Values, y: Values) -> Pair:
-        return 0.0, self.m * log_log1p_exp_slope(self.m * y)
 
     def log_balancing_parasitoids(self) -> Values:
         return np.log(self.r - 1) / self.m

@@ -40,7 +40,7 @@ def escape_model(
         )
     declared = {"r": GROWTH, **parameters, "c": parameters.get("c", BROOD)}
     for name, parameter in parameters.items():
-        _check_declaration(name, parameter)
+        check_declaration(name, parameter, UserEscape)
 
     def build(function: Callable[..., Any]) -> type[EscapeModel]:
         name = function.__name__
@@ -77,10 +77,11 @@ def escape_model(
     return build
 
 
-def _check_declaration(name: str, parameter: object) -> None:
+def check_declaration(name: str, parameter: object, base: type) -> None:
+    """Refuse a parameter that a subclass of ``base`` could not have."""
     if not isinstance(parameter, Parameter):
         raise TypeError(f'Declare {name} as hp.Parameter(default, "its meaning", (slider low, slider high)).')
-    if name in _RESERVED or hasattr(UserEscape, name):
+    if name in _RESERVED or hasattr(base, name):
         raise ValueError(f"The name {name!r} is taken. Give the parameter another.")
     parameter.named(name).check(parameter.default)
     low, high = parameter.slider

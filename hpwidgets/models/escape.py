@@ -7,6 +7,7 @@ from typing import ClassVar
 import numpy as np
 
 from .base import Model
+from .equations.model import EquationModel
 from .logmath import Matrix, Pair, Values, log_share_hit, share_hit_elasticity
 from .parameter import Parameter
 
@@ -29,7 +30,7 @@ class EscapeModel(Model):
 
     @property
     def equations(self) -> tuple[str, ...]:
-        return f"f = {self.escape_equation}", "H' = r*H*f", "P' = c*H*(1 - f)"
+        return _equations(self.escape_equation)
 
     def log_hazard(self, x: Values, y: Values) -> Values:
         """ln z."""
@@ -77,3 +78,30 @@ class EscapeModel(Model):
     def _log_balanced_ratio(self) -> Values:
         # At any coexistence point f = 1/r, so P/H = c (1 - 1/r).
         return np.log(self.c) + np.log(self.r - 1) - np.log(self.r)
+
+
+class EscapeFormula(EquationModel, EscapeModel):
+    """An escape model that is just its ``escape_equation``. The hazard follows from that too."""
+
+    def __init_subclass__(cls) -> None:
+        own = vars(cls)
+        # A subclass that writes its own hazard steps by that, and its formula is only for display.
+        if own.keys() & {"log_hazard", "hazard"}:
+            hooks = "advance_logs advance fill elasticities slopes log_escape turns_negative equations"
+            if "log_hazard" in own:
+                hooks += " hazard hazard_elasticities log_balancing_parasitoids"
+            for name in set(hooks.split()) - own.keys():
+                setattr(cls, name, getattr(EscapeModel, name))
+        elif "escape_equation" in own and not cls.equation_text:
+            cls.equation_text = "\n".join(_equations(cls.escape_equation))
+        super().__init_subclass__()
+
+    def log_hazard(self, x: Values, y: Values) -> Values:
+        return self.compiled_step.log_hazard(x, y)[0]
+
+    def hazard_elasticities(self, x: Values, y: Values) -> Pair:
+        return self.compiled_step.log_hazard(x, y)[1:]
+
+
+def _equations(escape: str) -> tuple[str, ...]:
+    return f"f = {escape}", "H' = r*H*f", "P' = c*H*(1 - f)"

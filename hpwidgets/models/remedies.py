@@ -4,21 +4,16 @@ from __future__ import annotations
 
 import math
 from types import MappingProxyType
+from typing import Any
 
 import numpy as np
 
-from .base import Model
-from .escape import BROOD, GROWTH, SEARCH, EscapeModel
+from .equations.model import EquationModel
+from .escape import BROOD, GROWTH, SEARCH, EscapeFormula
 from .logmath import (
-    NEGLIGIBLE,
-    Matrix,
     Pair,
     Values,
-    log_log1p_exp,
-    log_log1p_exp_slope,
     log_share_hit,
-    logistic,
-    share_hit_elasticity,
 )
 from .parameter import Parameter
 
@@ -27,11 +22,16 @@ def _published_case(log_r: float, a_times_k: float) -> dict[str, float]:
     return {"r": math.exp(log_r), "K": 50, "a": a_times_k / 50, "c": 1, "h0": 21, "p0": 6 * log_r}
 
 
-class Beddington(Model):
+class Beddington(EquationModel):
     """Hosts compete, as in Ricker's model. Stable, cyclic or chaotic."""
 
     title = "Beddington"
     focus = "K"
+    equation_text = """
+        f = exp(-a*P)
+        H' = H*r**(1 - H/K)*f
+        P' = c*H*(1 - f)
+    """
     start = (25.0, 10.0)
     presets = MappingProxyType(
         {
@@ -48,36 +48,11 @@ class Beddington(Model):
     a = SEARCH
     c = BROOD
 
-    @property
-    def equations(self) -> tuple[str, ...]:
-        return "f = exp(-a*P)", "H' = H*r**(1 - H/K)*f", "P' = c*H*(1 - f)"
-
-    def _crowding(self, x: Values) -> Values:
-        """(H/K) ln r, which stays 0 at r = 1 or K = ∞ however many hosts there are."""
-        log_r = np.log(self.r)
-        return np.sign(log_r) * np.exp(x + np.log(np.abs(log_r) / self.K))
-
-    def log_escape(self, x: Values, y: Values) -> Values:
-        return -np.exp(np.log(self.a) + y)
-
-    def advance_logs(self, x: Values, y: Values) -> Pair:
-        log_z = np.log(self.a) + y
-        next_x = x + np.log(self.r) - self._crowding(x) - np.exp(log_z)
-        return next_x, np.log(self.c) + x + log_share_hit(log_z)
-
-    def advance(self, h: Values, p: Values) -> Pair:
-        log_f = -self.a * p
-        return h * np.exp(np.log(self.r) * (1 - h / self.K) + log_f), -self.c * h * np.expm1(log_f)
-
-    def elasticities(self, x: Values, y: Values) -> Matrix:
-        z = -self.log_escape(x, y)
-        return 1 - self._crowding(x), -z, 1.0, share_hit_elasticity(z)
-
     def balance_curve(self, t: Values) -> Pair:
         return t - np.log(self.c) - log_share_hit(np.log(self.a) + t), t
 
 
-class HollingII(EscapeModel):
+class HollingII(EscapeFormula):
     """Each attack takes a handling time, so attacks saturate. Still unstable."""
 
     title = "Holling II"
@@ -96,22 +71,13 @@ class HollingII(EscapeModel):
     Th = Parameter(0.1, "handling time, in seasons", (0.0, 1.0))
     c = BROOD
 
-    def log_hazard(self, x: Values, y: Values) -> Values:
-        return np.log(self.a) + y - np.logaddexp(0.0, np.log(self.a * self.Th) + x)
-
-    def hazard(self, h: Values, p: Values) -> Values:
-        return self.a * p / (1 + self.a * self.Th * h)
-
-    def hazard_elasticities(self, x: Values, y: Values) -> Pair:
-        return -logistic(np.log(self.a * self.Th) + x), 1.0
-
     def log_balancing_parasitoids(self) -> Values:
         log_r = np.log(self.r)
         time_left = 1 - self.Th * log_r * self.r / (self.c * (self.r - 1))
         return np.log(log_r) - np.log(self.a) - np.log(time_left)
 
 
-class HassellVarley(EscapeModel):
+class HassellVarley(EscapeFormula):
     """Parasitoids interfere with each other. Stable for 1 - (r - 1)/(r ln r) < m < 1."""
 
     title = "Hassell-Varley"
@@ -130,21 +96,15 @@ class HassellVarley(EscapeModel):
     m = Parameter(0.4, "interference", (0.0, 0.95), high=1.0)
     c = BROOD
 
-    def log_hazard(self, x: Values, y: Values) -> Values:
-        # Even at m = 1, no parasitoids make no attacks.
-        return np.where(y == -np.inf, y, np.log(self.a) + (1 - self.m) * y)
-
-    def hazard(self, h: Values, p: Values) -> Values:
-        return self.a * p ** (1 - self.m) * (p > 0)
-
-    def hazard_elasticities(self, x: Values, y: Values) -> Pair:
-        return 0.0, 1 - self.m
+    def compiled_values(self) -> dict[str, Any]:
+        # Even at m = 1, no parasitoids make no attacks. So the power of P must stay above 0.
+        return self.values | {"m": np.minimum(self.m, np.nextafter(1, 0))}
 
     def log_balancing_parasitoids(self) -> Values:
         return (np.log(np.log(self.r)) - np.log(self.a)) / (1 - self.m)
 
 
-class May(EscapeModel):
+class May(EscapeFormula):
     """Attacks are clumped, following a negative binomial distribution. Stable for k < 1."""
 
     title = "May"
@@ -164,21 +124,12 @@ class May(EscapeModel):
     k = Parameter(0.6, "evenness of attacks", (0.1, 10.0), positive=True, log=True)
     c = BROOD
 
-    def log_hazard(self, x: Values, y: Values) -> Values:
-        return np.log(self.k) + log_log1p_exp(np.log(self.a / self.k) + y)
-
-    def hazard(self, h: Values, p: Values) -> Values:
-        return self.k * np.log1p(self.a / self.k * p)
-
-    def hazard_elasticities(self, x: Values, y: Values) -> Pair:
-        return 0.0, log_log1p_exp_slope(np.log(self.a / self.k) + y)
-
     def log_balancing_parasitoids(self) -> Values:
         exponent = np.log(self.r) / self.k
         return np.log(self.k) - np.log(self.a) + exponent + log_share_hit(np.log(exponent))
 
 
-class Refuge(EscapeModel):
+class Refuge(EscapeFormula):
     """A fixed share of hosts is out of reach. Coexistence needs share < 1/r; just below, it is stable."""
 
     title = "Refuge"
@@ -197,28 +148,6 @@ class Refuge(EscapeModel):
     a = SEARCH
     share = Parameter(0.35, "of hosts in the refuge", (0.0, 0.9), high=1.0)
     c = BROOD
-
-    def log_hazard(self, x: Values, y: Values) -> Values:
-        log_q, log_exposed = np.log(self.a) + y, np.log1p(-self.share)
-        log_hit = log_exposed + log_share_hit(log_q)
-        log_f = np.where(
-            log_hit < -1,
-            np.log1p(-np.exp(log_hit)),
-            np.logaddexp(np.log(self.share), log_exposed - np.exp(log_q)),
-        )
-        return np.where(log_hit < NEGLIGIBLE, log_hit, np.log(-log_f))
-
-    def advance(self, h: Values, p: Values) -> Pair:
-        exposed, log_f = (1 - self.share) * h, -self.a * p
-        return self.r * (self.share * h + exposed * np.exp(log_f)), -self.c * exposed * np.expm1(log_f)
-
-    def hazard_elasticities(self, x: Values, y: Values) -> Pair:
-        log_q = np.log(self.a) + y
-        # Of the hosts that escape, the share that do so in the open.
-        log_open = -np.logaddexp(
-            0.0, np.log(self.share) - np.log1p(-self.share) + np.minimum(np.exp(log_q), 1e300)
-        )
-        return 0.0, np.nan_to_num(np.exp(log_open + log_q - self.log_hazard(x, y)))
 
     def log_balancing_parasitoids(self) -> Values:
         return np.log(np.log1p(-self.share) - np.log(1 / self.r - self.share)) - np.log(self.a)

@@ -1,25 +1,21 @@
-"""A model's equations as LaTeX, made from the same text that the tests compare with its step."""
+"""A model's equations as LaTeX, made from the same text as its step."""
 
 from __future__ import annotations
 
-import ast
 import math
 import re
 from collections.abc import Mapping
 
 from ..base import Model
+from .syntax import FUNCTIONS, Tree, parse
+from .tokens import plain_spelling
 
 _SUM, _PRODUCT, _POWER, _ATOM = range(4)
 _FUNCTIONS = {"exp": r"\exp", "min": r"\min", "max": r"\max", "log": r"\ln", "W": "W", "f": "f"}
-_SYMBOLS = {
-    "eH": "e_H",
-    "eP": "e_P",
-    "Th": "T_h",
-    "beta": r"\beta",
-    "switch_time": "s^*",
-    "ms": "m_s",
-    "mo": "m_o",
-}
+_GREEK = (
+    "alpha beta gamma delta epsilon zeta eta theta kappa lambda mu nu xi pi rho sigma tau phi chi psi omega"
+)
+_SYMBOLS = {"switch_time": "s^*"} | {name: f"\\{name}" for name in _GREEK.split()}
 
 
 def latex(model: Model, numbers: bool = False) -> list[str]:
@@ -30,54 +26,65 @@ def latex(model: Model, numbers: bool = False) -> list[str]:
         if numbers and isinstance(value, int | float)
     }
     lines = []
-    for equation in model.equations:
-        name, expression = equation.split(" = ", 1)
-        lines.append(f"{_symbol(name)} = {_render(ast.parse(expression, mode='eval').body, shown)[0]}")
+    for number, equation in enumerate(model.equations, 1):
+        name, _, expression = plain_spelling(equation).partition("=")
+        # A model that is written in Python may show its escape function as just f(H, P).
+        tree = parse(expression, number, (*FUNCTIONS, "f"))
+        lines.append(f"{_symbol(name.strip())} = {_render(tree, shown)[0]}")
     return lines
 
 
 def _symbol(name: str) -> str:
     if name in _SYMBOLS:
         return _SYMBOLS[name]
-    if match := re.fullmatch(r"([A-Za-z]'?)(\d*)", name):
-        return f"{match[1]}_{{{match[2]}}}" if match[2] else name
-    return r"\mathrm{" + name.replace("_", r"\_") + "}"
+    if re.fullmatch(r"[^\W\d_]'?", name):
+        return name
+    # As in w1, R_0, beta2, eH and Th.
+    letter = rf"[^\W\d_]|{_GREEK.replace(' ', '|')}"
+    if match := re.fullmatch(rf"({letter})(?:_([^\W_]+)|(\d+|[^\W\d_]))", name):
+        below = match[2] or match[3]
+        below = below if len(below) == 1 or below.isdigit() else rf"\mathrm{{{below}}}"
+        return f"{_symbol(match[1])}_{{{below}}}"
+    return r"\mathrm{" + re.sub(r"[^\w']", "", name).replace("_", r"\_") + "}"
 
 
-def _number(value: float) -> tuple[str, int]:
+def _number(value: float, digits: int = 4) -> tuple[str, int]:
     if math.isinf(value):
-        return r"\infty", _ATOM
-    digits, _, exponent = f"{value:.4g}".partition("e")
-    text = rf"{digits} \times 10^{{{int(exponent)}}}" if exponent else digits
+        return (r"\infty", _ATOM) if value > 0 else (r"-\infty", _SUM)
+    mantissa, _, exponent = f"{value:.{digits}g}".partition("e")
+    text = rf"{mantissa} \times 10^{{{int(exponent)}}}" if exponent else mantissa
     return text, _SUM if value < 0 else _PRODUCT if exponent else _ATOM
 
 
-def _render(node: ast.expr, shown: Mapping[str, tuple[str, int]]) -> tuple[str, int]:
+def _render(tree: Tree, shown: Mapping[str, tuple[str, int]]) -> tuple[str, int]:
     """The LaTeX of an expression, and how tightly it binds."""
 
-    def part(child: ast.expr, at_least: int = _SUM) -> str:
+    def part(child: Tree, at_least: int = _SUM, after_a_sign: bool = False) -> str:
         text, binding = _render(child, shown)
-        return text if binding >= at_least else rf"\left({text}\right)"
+        bare = binding >= at_least and not (after_a_sign and text.startswith("-"))
+        return text if bare else rf"\left({text}\right)"
 
-    match node:
-        case ast.Constant(value=int() | float() as value):
-            return _number(value)
-        case ast.Name(id=name):
+    match tree:
+        case Tree("number", text):
+            return _number(float(text), 15)
+        case Tree("name", name):
             return shown.get(name, (_symbol(name), _ATOM))
-        case ast.UnaryOp(op=ast.USub(), operand=operand):
-            return f"-{part(operand, _PRODUCT)}", _PRODUCT
-        case ast.Call(func=ast.Name(id=name), args=arguments):
+        case Tree("minus", _, (operand,)):
+            return f"-{part(operand, _PRODUCT, True)}", _PRODUCT
+        case Tree("call", "sqrt", (operand,)):
+            return rf"\sqrt{{{part(operand)}}}", _POWER
+        case Tree("call", name, arguments):
             return rf"{_FUNCTIONS[name]}\left({', '.join(map(part, arguments))}\right)", _ATOM
-        case ast.BinOp(left=left, op=ast.Add(), right=right):
-            return f"{part(left)} + {part(right)}", _SUM
-        case ast.BinOp(left=left, op=ast.Sub(), right=right):
-            return f"{part(left)} - {part(right, _PRODUCT)}", _SUM
-        case ast.BinOp(left=left, op=ast.Mult(), right=right):
-            second = part(right, _PRODUCT)
-            gap = r" \cdot " if second[0] in "0123456789" else r"\, "
+        case Tree("+", _, (left, right)):
+            return f"{part(left)} + {part(right, _SUM, True)}", _SUM
+        case Tree("-", _, (left, right)):
+            return f"{part(left)} - {part(right, _PRODUCT, True)}", _SUM
+        case Tree("*", _, (left, right)):
+            second = part(right, _PRODUCT, True)
+            # 2 beside a fraction would read as a mixed number.
+            gap = r" \cdot " if second[0].isdigit() or second.startswith(r"\frac") else r"\, "
             return part(left, _PRODUCT) + gap + second, _PRODUCT
-        case ast.BinOp(left=left, op=ast.Div(), right=right):
+        case Tree("/", _, (left, right)):
             return rf"\frac{{{part(left)}}}{{{part(right)}}}", _PRODUCT
-        case ast.BinOp(left=left, op=ast.Pow(), right=right):
-            return f"{part(left, _ATOM)}^{{{part(right)}}}", _POWER
-    raise ValueError(f"An equation cannot show {ast.unparse(node)!r}.")
+    base, exponent = tree.parts
+    return f"{{{part(base, _ATOM)}}}^{{{part(exponent)}}}", _POWER

@@ -1,0 +1,150 @@
+"""A whole model from equations that a user has typed."""
+
+from __future__ import annotations
+
+import math
+import re
+import reprlib
+import unicodedata
+from collections.abc import Sequence
+from dataclasses import replace
+from difflib import get_close_matches
+from functools import lru_cache
+from textwrap import dedent
+from typing import Any
+
+import numpy as np
+
+from .custom import check_declaration
+from .equations.compiled import compile_equations
+from .equations.model import EquationModel
+from .equations.system import DENSITIES, System, read_system
+from .equations.tokens import EquationError
+from .parameter import Parameter
+
+_START = Parameter(1.0, "a starting density", name="start")
+_Definition = tuple[str, tuple[float, float], str, tuple[tuple[str, Parameter], ...]]
+
+
+class TypedModel(EquationModel):
+    """Subclasses come from :func:`equation_model`."""
+
+    _definition: _Definition
+
+    def __reduce_ex__(self, protocol: Any) -> Any:
+        # Its class has no name to be found by, so another process makes it afresh.
+        if "_definition" in vars(type(self)):
+            return _blank, (self._definition,), self.__getstate__()
+        return super().__reduce_ex__(protocol)
+
+
+def equation_model(
+    text: str,
+    /,
+    *,
+    start: tuple[float, float] = (10.0, 1.0),
+    title: str = "",
+    **parameters: float | Parameter,
+) -> type[TypedModel]:
+    """Make a model class from equations, written as on paper. The text is parsed, and never run as code.
+
+    Give a line for H' and one for P', and any named lines that they use. Each other name is a parameter:
+    give it a :class:`Parameter`, or just a number for a slider around that value.
+
+    Examples
+    --------
+    >>> Random = equation_model("H' = r*H*exp(-a*P); P' = H*(1 - exp(-a*P))", r=2, a=0.05, title="Random")
+    >>> Random(r=3)
+    Random(r=3.0, a=0.05)
+    """
+    given = {unicodedata.normalize("NFKC", name): value for name, value in parameters.items()}
+    system = read_system(text, given)
+    _check_names(system, given)
+    declared = {name: _declared(name, value) for name, value in given.items()}
+    if not isinstance(title, str):
+        raise ValueError(f"The title must be text; got {reprlib.repr(title)}.")
+    if not hasattr(start, "__len__") or len(start) != 2:
+        raise ValueError(f"start must be a pair (hosts, parasitoids); got {reprlib.repr(start)}.")
+    first, second = map(_START.check, start)
+    return _model_class((dedent(text).strip(), (first, second), title, tuple(declared.items())))
+
+
+def parameter_for(value: float) -> Parameter:
+    """A parameter whose slider suits a bare number. It may be negative only if the number is."""
+    if value < 0:
+        return Parameter(value, slider=(_round(4 * value), _round(-4 * value)), low=-math.inf)
+    if value == math.inf:
+        return Parameter(value, slider=(1.0, 1e4), infinite=True, log=True)
+    if value == 0 or 0.2 <= value <= 5:
+        return Parameter(value, slider=(0.0, 1.0 if value <= 0.5 else _round(3 * value)))
+    decade = round(math.log10(value))
+    return Parameter(value, slider=(float(f"1e{decade - 2}"), float(f"1e{decade + 1}")), log=True)
+
+
+def _round(value: float) -> float:
+    return float(f"{value:.1g}")
+
+
+def _declared(name: str, value: Any) -> Parameter:
+    if not isinstance(value, Parameter):
+        if not isinstance(value, int | float | np.integer | np.floating) or isinstance(value, bool):
+            raise ValueError(f"{name} must be a number or an hp.Parameter; got {reprlib.repr(value)}.")
+        if not (value in (0, math.inf) or 1e-300 <= np.abs(value) <= 1e300):
+            raise ValueError(
+                f"{name} must be 0, or of a size from 1e-300 to 1e300; got {reprlib.repr(value)}."
+            )
+        value = parameter_for(float(value))
+    if value.choices or value.optional:
+        raise ValueError(f"{name} is used in an equation, so it must always be a number.")
+    check_declaration(name, value, TypedModel)
+    value = value.named(name)
+    low, high = value.slider
+    return replace(value, default=value.check(value.default), slider=(low, high))
+
+
+def _check_names(system: System, given: dict[str, Any]) -> None:
+    defined = {equation.name: equation.line for equation in system.equations}
+    unused = [name for name in given if name not in system.parameters]
+    for name in system.parameters:
+        if name not in given:
+            close = _likely(name, [*unused, *defined, *DENSITIES, *given])
+            mend = f"Did you mean {close}? If not, give" if close else "Give"
+            raise EquationError(
+                f"{name} has no value. {mend} it one, such as {name}=1.", system.line_of(name)
+            )
+    for name in unused:
+        if name in defined:
+            raise EquationError(f"{name} is worked out here, so it cannot be a parameter too.", defined[name])
+        if name in DENSITIES:
+            raise ValueError(
+                f"{name} is a density. For the first generation, give start=(hosts, parasitoids)."
+            )
+        raise ValueError(f"{name} has a value, but no equation uses it.")
+
+
+def _likely(name: str, others: Sequence[str]) -> str:
+    by_case = [other for other in others if other.lower() == name.lower()]
+    return next(iter(by_case + get_close_matches(name, [other for other in others if "'" not in other])), "")
+
+
+@lru_cache(maxsize=256)  # One definition is one class, so that a model equals its saved copy.
+def _model_class(definition: _Definition) -> type[TypedModel]:
+    text, start, title, pairs = definition
+    parameters = dict(pairs)
+    compiled = compile_equations(text, parameters)
+    for program in "advance_logs", "elasticities":  # Whatever is wrong should show now, and not in a view.
+        compiled.program(program)
+    name = "".join(word[0].upper() + word[1:] for word in re.findall("[A-Za-z][A-Za-z0-9]*", title))
+    namespace = {
+        "equation_text": text,
+        "title": title or "Typed model",
+        "start": start,
+        "focus": next(iter(parameters), ""),
+        "_definition": definition,
+        "__doc__": "\n".join(compiled.system.lines),
+    }
+    return type(name[:60] or "TypedModel", (TypedModel,), parameters | namespace)
+
+
+def _blank(definition: _Definition) -> TypedModel:
+    return object.__new__(_model_class(definition))
