@@ -7,13 +7,36 @@ from collections.abc import Callable
 import numpy as np
 
 from ...models import Model
-from ..stability.fixedpoints import NEUTRAL, FixedPoints, coexistence_points, nearest_points
-from .orbits import Arrays, watch_orbits
+from ..stability.fixedpoints import NEUTRAL, FixedPoints, nearest_points
+from .orbits import LARGEST_LOG, Arrays, watch_orbits
 from .orbitstatistics import measure
+from .rarity import DEEPER, fates_of_the_rare, final_states
+from .runaway import CAN_OVERFLOW, runs_away
 from .transient import captured, run_transient
 
 KINDS = ("equilibrium", "periodic", "quasi-periodic", "chaotic", "divergent", "extinct", "undecided")
 EQUILIBRIUM, PERIODIC, QUASI_PERIODIC, CHAOTIC, DIVERGENT, EXTINCT, UNDECIDED = range(len(KINDS))
+# What a kind leaves unsaid. From "negative hosts" on, the run has ended and cannot be continued.
+REASONS = (
+    "",
+    "long cycles",
+    "barely growing",
+    "after chaos",
+    "negative hosts",
+    "negative parasitoids",
+    "undefined",
+    "out of range",
+)
+(
+    NO_REASON,
+    LONG_CYCLES,
+    BARELY_GROWING,
+    AFTER_CHAOS,
+    NEGATIVE_HOSTS,
+    NEGATIVE_PARASITOIDS,
+    UNDEFINED,
+    OUT_OF_RANGE,
+) = range(len(REASONS))
 FIELDS = (
     "period",
     "cycle_length",
@@ -29,25 +52,27 @@ FIELDS = (
 _SPECIES = ("hosts", "parasitoids")
 
 _SHORTEST_WINDOW = 100
-_THIRTY_DECADES = 30 * np.log(10)
-_BEYOND_FLOATS = 690.0
+_FEWEST_CYCLES = 8
+_DEEP_TROUGH = 10 * np.log(10)
 
 
 def classify(
     model: Model, start: np.ndarray, transient: int, generations: int, tick: Callable[[int], None]
 ) -> Arrays:
-    """``kind`` (an index into KINDS), each of FIELDS, and the last ``state``, from ``start`` (logarithms)."""
+    """Each orbit's fate from ``start`` (logarithms).
+
+    Returns ``kind`` and ``reason`` (indices into KINDS and REASONS), each of FIELDS, and the last ``state``.
+    """
     size = start.shape[1]
     before = run_transient(model, start, transient, tick)
     fate = {name: np.full(size, np.nan) for name in FIELDS}
-    fate |= {"kind": np.full(size, UNDECIDED), "state": before["state"].copy()}
+    fate |= {"kind": np.full(size, UNDECIDED), "reason": np.full(size, NO_REASON)}
+    fate["state"] = before["state"].copy()
 
-    # Settled and runaway orbits leave the batch here, and the longer measuring run is spared them.
+    # Orbits whose end is certain leave the batch here, and the longer measuring run is spared them.
     _record_equilibria(fate, captured(model, before["state"]), np.arange(size))
-    fate["kind"][
-        (fate["kind"] == UNDECIDED) & _runs_away(model, start[0], before["low"], before["high"][0])
-    ] = DIVERGENT
-    moving = np.flatnonzero(fate["kind"] == UNDECIDED)
+    _record_endings(fate, model, start, before, np.flatnonzero(is_open(fate)))
+    moving = np.flatnonzero(is_open(fate))
     tick((size - len(moving)) * generations)
     if not moving.size:
         return fate
@@ -59,32 +84,77 @@ def classify(
         lambda orbits, members: measure(orbits, generations, level[members]),
         tick,
     )
-    low = np.fmin(before["low"][:, moving], np.fmin(*seen["lows"]))
-    high = np.fmax(before["high"][:, moving], np.fmax(*seen["highs"]))
-    divergent = _runs_away(rest, start[0, moving], low, high[0])
-    for name, values in _judge(rest, seen, generations, divergent).items():
+    for name, values in _judge(rest, seen, generations).items():
         fate[name][..., moving] = values
+    before["low"][:, moving] = np.fmin(before["low"][:, moving], np.fmin(*seen["lows"]))
+    before["high"][:, moving] = np.fmax(before["high"][:, moving], np.fmax(*seen["highs"]))
+    before["brink"][:, moving] = seen["brink"]
+    _record_endings(
+        fate, model, start, before, moving[np.isin(fate["kind"][moving], (UNDECIDED, EXTINCT, EQUILIBRIUM))]
+    )
 
     late = moving[np.isin(fate["kind"][moving], (UNDECIDED, EQUILIBRIUM, PERIODIC))]
     _record_equilibria(fate, captured(model.take(late), fate["state"][:, late]), late)
     return fate
 
 
-def _record_equilibria(fate: Arrays, points: FixedPoints, places: np.ndarray) -> None:
-    where = places[points.member]
-    fate["kind"][where], fate["period"][where], fate["cycle_length"][where] = EQUILIBRIUM, 1.0, np.nan
-    fate["lyapunov"][where], fate["pressure"][where] = np.log(points.radius), np.exp(points.y - points.x)
-    for species, log_density in zip(_SPECIES, (points.x, points.y), strict=True):
+def is_open(fate: Arrays) -> np.ndarray:
+    """Where running on might yet decide the fate."""
+    return (fate["kind"] == UNDECIDED) & (fate["reason"] < NEGATIVE_HOSTS)
+
+
+def _record_endings(fate: Arrays, model: Model, start: np.ndarray, run: Arrays, places: np.ndarray) -> None:
+    """Record the orbits among ``places`` that run away, break down, or are bound for a point on an axis."""
+
+    def record(where: np.ndarray, kind: int, reason: int = NO_REASON) -> None:
+        fate["kind"][where], fate["reason"][where] = kind, reason
+        for name in FIELDS:
+            fate[name][where] = np.nan
+
+    if not places.size:
+        return
+    state, high = fate["state"][:, places], run["high"][:, places]
+    divergent = runs_away(model.take(places), start[:, places], state, run["low"][:, places], high)
+    record(places[divergent], DIVERGENT)
+    overflowed = (high > CAN_OVERFLOW).any(axis=0) & (start[0, places] > -np.inf)
+    lost = ~divergent & np.where(state[0] == -np.inf, overflowed, state[0] < -LARGEST_LOG)
+    record(places[lost], UNDECIDED, OUT_OF_RANGE)
+    broken = ~divergent & np.isnan(state).any(axis=0)
+    if (ended := places[broken]).size:
+        hosts, parasitoids = model.take(ended).turns_negative(*run["brink"][:, ended])
+        record(ended, UNDECIDED, UNDEFINED)
+        record(ended[np.broadcast_to(parasitoids, ended.shape)], EXTINCT, NEGATIVE_PARASITOIDS)
+        record(ended[np.broadcast_to(hosts, ended.shape)], EXTINCT, NEGATIVE_HOSTS)
+
+    # Hosts whose logarithm is lost are still there, and die out only if they shrink when rare.
+    state = np.where(lost, np.maximum(state, DEEPER), state)
+    if (others := places[~(divergent | broken)]).size:
+        final = final_states(model.take(others), state[:, ~(divergent | broken)])
+        bound = ~np.isnan(final[0])
+        record(others[bound], EXTINCT)
+        _record_points(fate, others[bound], *final[:, bound])
+
+
+def _record_points(fate: Arrays, where: np.ndarray, x: np.ndarray, y: np.ndarray) -> None:
+    fate["pressure"][where] = np.where(x > -np.inf, np.exp(y - x), np.nan)
+    for species, log_density in zip(_SPECIES, (x, y), strict=True):
         for statistic in "mean", "min", "max":
             fate[f"{statistic}_{species}"][where] = np.exp(log_density)
 
 
-def _judge(model: Model, seen: Arrays, generations: int, divergent: np.ndarray) -> Arrays:
+def _record_equilibria(fate: Arrays, points: FixedPoints, places: np.ndarray) -> None:
+    where = places[points.member]
+    fate["kind"][where], fate["period"][where], fate["cycle_length"][where] = EQUILIBRIUM, 1.0, np.nan
+    fate["lyapunov"][where], fate["reason"][where] = np.log(points.radius), NO_REASON
+    _record_points(fate, where, points.x, points.y)
+
+
+def _judge(model: Model, seen: Arrays, generations: int) -> Arrays:
     means, lyapunov, state = seen["means"], seen["lyapunov"], seen["states"][-1]
     mean_drift = np.abs(np.log(means[:, 2] / means[:, 1]))
     swing_drift = np.abs(np.log(seen["variance"][2] / seen["variance"][1]))
     e_folds = lyapunov * generations
-    many_cycles = (seen["frequency"] * generations >= 8) & (generations >= _SHORTEST_WINDOW)
+    many_cycles = (seen["frequency"] * generations >= _FEWEST_CYCLES) & (generations >= _SHORTEST_WINDOW)
 
     returned = (seen["return_gap"] < 1e-12) | ((seen["return_gap"] < 1e-8) & (e_folds[0] < -1))
     returned &= (mean_drift < 0.01).all(axis=0) | (seen["return_time"] * 20 > generations)
@@ -96,38 +166,32 @@ def _judge(model: Model, seen: Arrays, generations: int, divergent: np.ndarray) 
         model.take(steady), np.log(means[:, 0, steady]), swing_drift[steady] / (generations / 2)
     )
     chaotic = many_cycles & (e_folds[0] > 8) & (e_folds[1:] > 2).all(axis=0) & (swing_drift < 1)
-    gone = _dies_out(seen, mean_drift, generations)
-    negative = np.isnan(state).any(axis=0)
+    gone, doubtful = fates_of_the_rare(model, seen, generations)
+    gone &= (generations >= _SHORTEST_WINDOW) | (state == -np.inf)
     kind = np.select(
-        [
-            divergent,
-            negative | gone.any(axis=0),
-            returned & (seen["return_time"] == 1),
-            returned,
-            steady,
-            chaotic,
-        ],
-        [DIVERGENT, EXTINCT, EQUILIBRIUM, PERIODIC, QUASI_PERIODIC, CHAOTIC],
+        [gone.any(axis=0), returned & (seen["return_time"] == 1), returned, steady, chaotic],
+        [EXTINCT, EQUILIBRIUM, PERIODIC, QUASI_PERIODIC, CHAOTIC],
         UNDECIDED,
     )
+    low, high = np.fmin(*seen["lows"]), np.fmax(*seen["highs"])
+    deep = (low < high - _DEEP_TROUGH).any(axis=0) & (generations >= _SHORTEST_WINDOW)
+    reason = np.select(
+        [kind != UNDECIDED, doubtful.any(axis=0), deep], [NO_REASON, BARELY_GROWING, LONG_CYCLES], NO_REASON
+    )
 
-    void = divergent | negative
-    statistics = {
-        "mean": means[:, 0],
-        "min": np.exp(np.fmin(*seen["lows"])),
-        "max": np.exp(np.fmax(*seen["highs"])),
-    }
+    statistics = {"mean": means[:, 0], "min": np.exp(low), "max": np.exp(high)}
     fate = {
-        f"{statistic}_{species}": np.where(void, np.nan, np.where(gone[index], 0.0, values[index]))
+        f"{statistic}_{species}": np.where(gone[index], 0.0, values[index])
         for statistic, values in statistics.items()
         for index, species in enumerate(_SPECIES)
     }
-    alive = (kind != DIVERGENT) & (kind != EXTINCT)
+    alive = kind != EXTINCT
     cycle = np.where(alive & (seen["frequency"] * generations >= 3), 1 / seen["frequency"], np.nan)
     exact = (kind == PERIODIC) | (kind == EQUILIBRIUM)
     turns = np.round(seen["return_time"] / cycle)
     return fate | {
         "kind": kind,
+        "reason": reason,
         "state": state,
         "period": np.select([exact, kind == QUASI_PERIODIC], [seen["return_time"], cycle], np.nan),
         "cycle_length": np.select([kind == EQUILIBRIUM, exact], [np.nan, seen["return_time"] / turns], cycle),
@@ -143,35 +207,3 @@ def _is_no_slow_spiral(model: Model, centre: np.ndarray, drift: np.ndarray) -> n
     cycles = np.ones(len(drift), dtype=bool)
     cycles[points.member] = (rate <= NEUTRAL) | (drift[points.member] < 0.1 * rate)
     return cycles
-
-
-def _dies_out(seen: Arrays, mean_drift: np.ndarray, generations: int) -> np.ndarray:
-    """For each species: is it absent, or falling all the while as the other holds steady or falls too?
-
-    A deep trough is no extinction, since there the other species is on its way up.
-    """
-    (first, middle, last), (early_peak, late_peak) = seen["states"], seen["highs"]
-    falling = (middle < first) & (last < middle) & (late_peak < early_peak - 3) & (last < late_peak - 3)
-    falling &= generations >= _SHORTEST_WINDOW
-    absent = late_peak == -np.inf
-    settled = absent | falling | (mean_drift < 0.1)
-    return absent | (falling & settled[::-1])
-
-
-def _runs_away(model: Model, start: np.ndarray, low: np.ndarray, peak: np.ndarray) -> np.ndarray:
-    """Whether hosts with no ceiling have risen, or crashed with their parasitoids, by 30 decades.
-
-    Where a stable point might yet pull them back, they must pass the range of floats.
-    """
-    size = len(start)
-    unlimited = model.advance_logs(np.full(size, 600.0), np.full(size, -np.inf))[0] > 600
-    top, bottom = np.maximum(start, 0.0), np.minimum(start, 0.0)
-    crashed = (low[0] < bottom - _THIRTY_DECADES) & (low[1] < -_THIRTY_DECADES)
-    wild = np.flatnonzero(unlimited & (crashed | (peak > top + _THIRTY_DECADES)))
-    divergent = peak == np.inf
-    if wild.size:
-        points = coexistence_points(model.take(wild), len(wild))
-        rise = peak[wild] - np.fmax(top[wild], points.principal_values(len(wild), "x"))
-        held = points.principal_values(len(wild), "radius") <= 1 + NEUTRAL
-        divergent[wild] |= np.where(held, rise > _BEYOND_FLOATS, crashed[wild] | (rise > _THIRTY_DECADES))
-    return divergent

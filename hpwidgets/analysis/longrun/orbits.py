@@ -17,6 +17,8 @@ from ...models.logmath import Matrix, Values
 
 Arrays = dict[str, np.ndarray]
 
+# Beyond this, rounding in a logarithm would swamp one generation's growth.
+LARGEST_LOG = 1e13
 _SAFE = 1e100
 _BLOCK_SIZE = 65_536
 _LONGEST_BLOCK = 256
@@ -37,6 +39,7 @@ class Orbits:
     """A batch of models and their current states, as densities or (if ``logs``) their logarithms.
 
     ``low`` and ``high`` hold each species' extremes over the generations since :meth:`forget`.
+    ``brink`` holds the state from which a member's step was first NaN, and NaN for the others.
     """
 
     model: Model
@@ -45,9 +48,14 @@ class Orbits:
     tick: Callable[[int], None]
     low: np.ndarray = field(init=False)
     high: np.ndarray = field(init=False)
+    brink: np.ndarray = field(init=False)
     _overall: tuple[Values, Values] = (np.inf, -np.inf)
 
     def __post_init__(self) -> None:
+        self.brink = np.full(self.state.shape, np.nan)
+        self._clear_extremes()
+
+    def _clear_extremes(self) -> None:
         self.low, self.high = np.full(self.state.shape, np.inf), np.full(self.state.shape, -np.inf)
 
     @property
@@ -72,6 +80,7 @@ class Orbits:
                     hosts[row], parasitoids[row] = self.model.advance_logs(
                         hosts[row - 1], parasitoids[row - 1]
                     )
+                self._end_broken_runs(block)
             else:
                 self.model.fill(hosts, parasitoids)
             self.state = block[:, -1].copy()
@@ -82,6 +91,14 @@ class Orbits:
             yield done, block
             self.tick((len(hosts) - 1) * self.size)
 
+    def _end_broken_runs(self, block: np.ndarray) -> None:
+        broken = np.isnan(block).any(axis=0)
+        if (members := np.flatnonzero(broken.any(axis=0))).size:
+            first = broken[:, members].argmax(axis=0)
+            fresh = first > 0
+            self.brink[:, members[fresh]] = block[:, first[fresh] - 1, members[fresh]]
+            block[:, -1, members] = np.nan
+
     def skip(self, generations: int) -> None:
         for _ in self.blocks(generations):
             pass
@@ -90,7 +107,7 @@ class Orbits:
         """Start the extremes afresh, and return the logarithms of the old ones."""
         low, high = self.low, self.high
         self._overall = np.minimum(self._overall[0], low), np.maximum(self._overall[1], high)
-        self.__post_init__()
+        self._clear_extremes()
         return self.as_logs(low), self.as_logs(high)
 
     def unsafe(self) -> np.ndarray:

@@ -57,6 +57,7 @@ def measure(orbits: Orbits, generations: int, level: np.ndarray) -> Arrays:
         "states": np.array(states),
         "lows": np.array(lows),
         "highs": np.array(highs),
+        "brink": orbits.brink,
     }
 
 

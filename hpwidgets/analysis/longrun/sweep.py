@@ -17,7 +17,7 @@ from ...models.logmath import quietly
 from ..inputs import check_count, check_start, check_values
 from ..progress import Progress, ProgressOption
 from ..results import Result, frame
-from .classify import FIELDS, KINDS, UNDECIDED, classify
+from .classify import FIELDS, KINDS, REASONS, classify, is_open
 from .orbits import Arrays
 
 if TYPE_CHECKING:
@@ -46,10 +46,11 @@ class Sweep(Result):
     mean_parasitoids: np.ndarray
     min_parasitoids: np.ndarray
     max_parasitoids: np.ndarray
+    reason: np.ndarray
 
     def to_frame(self) -> pd.DataFrame:
         grids = dict(zip(self.values, np.meshgrid(*self.values.values(), indexing="ij"), strict=True))
-        columns = grids | {name: getattr(self, name) for name in ("kind", *FIELDS)}
+        columns = grids | {name: getattr(self, name) for name in ("kind", *FIELDS, "reason")}
         return frame({name: column.ravel() for name, column in columns.items()})
 
     def __repr__(self) -> str:
@@ -105,7 +106,8 @@ def sweep(
         arrays = {name: column[place] for (name, column), place in zip(axes.items(), places, strict=True)}
         return model.batch(**arrays), len(places[0]), start, transient, generations, retries
 
-    fields: Arrays = {name: np.empty(size) for name in FIELDS} | {"kind": np.empty(size, dtype=np.int8)}
+    fields: Arrays = {name: np.empty(size) for name in FIELDS}
+    fields |= {name: np.empty(size, dtype=np.int8) for name in ("kind", "reason")}
     with (
         Progress(progress, size * (transient + generations), "Sweep") as report,
         closing(_run_parts(part, size, executor, report.tick, transient + generations)) as parts,
@@ -114,6 +116,7 @@ def sweep(
             for name, column in fields.items():
                 column[first : first + CHUNK] = fate[name]
     fields["kind"] = np.array(KINDS)[fields["kind"]]
+    fields["reason"] = np.array(REASONS, dtype=object)[fields["reason"]]
     return Sweep(model, axes, **{name: column.reshape(shape) for name, column in fields.items()})
 
 
@@ -170,7 +173,7 @@ def classify_patiently(
         model, np.log(np.array(start))[:, None].repeat(size, axis=1), transient, generations, tick
     )
     for retry in range(1, retries + 1):
-        if not (again := np.flatnonzero(fate["kind"] == UNDECIDED)).size:
+        if not (again := np.flatnonzero(is_open(fate))).size:
             break
         lengths = transient * 2**retry, generations * 2**retry
         for name, column in classify(model.take(again), fate["state"][:, again], *lengths, tick).items():

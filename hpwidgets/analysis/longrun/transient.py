@@ -23,8 +23,8 @@ _CAPTURE = 0.005
 def run_transient(model: Model, start: np.ndarray, generations: int, tick: Callable[[int], None]) -> Arrays:
     """Run a batch through its transient.
 
-    Returns the ``state`` reached, the ``low`` and ``high`` on the way (all logarithms), and a ``level``
-    of parasitoids that lies inside any cycle.
+    Returns the ``state`` reached, the ``low`` and ``high`` on the way, the ``brink`` of a run that broke
+    (all logarithms), and a ``level`` of parasitoids that lies inside any cycle.
     """
 
     def watch(orbits: Orbits, members: np.ndarray) -> Arrays:
@@ -34,9 +34,10 @@ def run_transient(model: Model, start: np.ndarray, generations: int, tick: Calla
         level = _mean_parasitoids(orbits, rest)
         state = orbits.as_logs(orbits.state)
         low, high = orbits.forget()
+        brink = orbits.brink.copy()
         if rest < _SHORTEST_LOOK:
             level = _mean_parasitoids(orbits, _SHORTEST_LOOK)
-        return {"halfway": halfway, "state": state, "low": low, "high": high, "level": level}
+        return {"halfway": halfway, "state": state, "low": low, "high": high, "level": level, "brink": brink}
 
     result = watch_orbits(model, start, watch, tick)
     if generations >= 2 * _SHORTEST_LOOK:
