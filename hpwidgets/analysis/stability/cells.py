@@ -20,7 +20,9 @@ _STEEP = 30.0
 _NEARLY_LINEAR = 0.06
 _SMALLEST, _SMALLEST_AT_AN_EDGE = 1e-7, 1e-5
 # A line of roots, or a jump, would double its cells at every round. These are the most for one member.
-_MOST_AT_FIRST, _FIRST_ROUNDS, _MOST_LATER = 600, 10, 60
+_MOST_AT_FIRST, _FIRST_ROUNDS, _MOST_LATER = 500, 10, 60
+# Further than this from home, in logarithms, there are fewer still.
+_FAR, _MOST_FAR = 45.0, 20
 
 
 class Cells(NamedTuple):
@@ -61,7 +63,7 @@ def rounding(place: np.ndarray) -> np.ndarray:
 
 
 def narrow_down(field: Field, cells: Cells, home: np.ndarray) -> Cells:
-    """Small cells that hold every root, each centred on its best sample. Ties go to those near ``home``."""
+    """Small cells that hold every root: each as it is, and again centred on its best sample."""
     finished = [cells.take(np.empty(0, dtype=int))]
     for depth in range(45):
         if not cells.member.size:
@@ -77,15 +79,25 @@ def narrow_down(field: Field, cells: Cells, home: np.ndarray) -> Cells:
             leaves.centre[:] += (
                 _OFFSETS[np.array(np.divmod(misfit[:, done].argmin(axis=0), 3))] * leaves.reach
             )
-            finished.append(leaves)
-        rest, most = np.flatnonzero(going), _MOST_AT_FIRST if depth < _FIRST_ROUNDS else _MOST_LATER
-        if len(rest) > most and np.bincount(cells.member[rest]).max() > most:
-            distance = np.abs(cells.centre[:, rest] - home[:, None]).max(axis=0)
-            rest = rest[np.lexsort((distance, -evidence[rest], cells.member[rest]))]
-            owners = cells.member[rest]
-            rest = rest[np.arange(len(rest)) - np.searchsorted(owners, owners) < most]
+            # A kink near the rim may part the best sample from the root, or part two roots.
+            finished += [leaves, cells.take(done)]
+        rest = np.flatnonzero(going)
+        if len(rest) > _MOST_FAR:
+            rest = rest[_affordable(cells.take(rest), evidence[rest], home, depth)]
         cells = cells.take(rest).halved(along[:, rest])
     return Cells(*(np.concatenate(part, axis=-1) for part in zip(*finished, strict=True)))
+
+
+def _affordable(cells: Cells, evidence: np.ndarray, home: np.ndarray, depth: int) -> np.ndarray:
+    """Each member's allowance of cells: those with the most changes of sign, and then the nearest."""
+    distance = (np.abs(cells.centre - home[:, None]) - cells.reach).max(axis=0)
+    far = distance >= _FAR
+    most = np.where(far, _MOST_FAR, _MOST_AT_FIRST if depth < _FIRST_ROUNDS else _MOST_LATER)
+    group = 2 * cells.member + far
+    if (np.bincount(group)[group] <= most).all():
+        return np.arange(len(group))
+    order = np.lexsort((distance, -evidence, group))
+    return order[np.arange(len(order)) - np.searchsorted(group[order], group[order]) < most[order]]
 
 
 def _examine(values: np.ndarray, cells: Cells) -> tuple[np.ndarray, np.ndarray, np.ndarray, np.ndarray]:

@@ -132,7 +132,8 @@ def _step(model: Model, member: np.ndarray, x: np.ndarray, y: np.ndarray) -> np.
     shape = np.broadcast_shapes(x.shape, y.shape)
     member, x, y = (np.broadcast_to(values, shape).ravel() for values in (member, x, y))
     result = np.empty((2, len(x)))
-    result[0], result[1] = model.take(member).advance_logs(x, y)
+    owners = model.take(member) if any(np.ndim(value) for value in model.values.values()) else model
+    result[0], result[1] = owners.advance_logs(x, y)
     return result.reshape(2, *shape)
 
 

@@ -8,11 +8,11 @@ from ...models import Model
 from ...models.escape import EscapeModel
 from ...models.logmath import Pair, quietly
 
-_STEP = "advance_logs", "advance"
+_STEP = "advance_logs", "advance", "equation_text"
 
 
-def _is_ours(cls: type) -> bool:
-    return cls.__module__.startswith("hpwidgets.")
+def _is_ours(thing: object) -> bool:
+    return getattr(thing, "__module__", "").startswith("hpwidgets.")
 
 
 def _supplier(model: Model, hook: str, outdated_by: tuple[str, ...]) -> type | None:
@@ -20,7 +20,7 @@ def _supplier(model: Model, hook: str, outdated_by: tuple[str, ...]) -> type | N
     for cls in type(model).__mro__:
         if hook in vars(cls):
             return None if vars(cls)[hook] is vars(Model).get(hook) else cls
-        if not _is_ours(cls) and any(name in vars(cls) for name in outdated_by):
+        if not _is_ours(cls) and any(not _is_ours(vars(cls).get(name, Model)) for name in outdated_by):
             break
     return None
 
@@ -51,7 +51,7 @@ def has_balance_curve(model: Model) -> bool:
 
 def escapes_as_usual(model: Model) -> bool:
     """Whether the step is H' = r H f, P' = c H (1 - f), for some share f."""
-    return isinstance(model, EscapeModel) and _is_ours(_supplier(model, "balance_curve", _STEP) or object)
+    return isinstance(model, EscapeModel) and _is_ours(_supplier(model, "balance_curve", _STEP))
 
 
 def has_exact_slopes(model: Model) -> bool:

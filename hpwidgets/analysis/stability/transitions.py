@@ -18,7 +18,7 @@ from ..results import Record, Records
 from .fixedpoints import FixedPoints, eigenvalues, nearest_points
 from .flip import flip_coefficient
 from .normalform import NormalForm, resonance
-from .transitionsearch import Point, Sample, find_changes, one_event, survey
+from .transitionsearch import Point, Sample, around, find_changes, one_event
 
 Kind = Literal["neimark-sacker", "flip", "fold", "transcritical", "jump"]
 Onset = Literal["supercritical", "subcritical", "degenerate", "resonant"]
@@ -83,7 +83,12 @@ def transitions(
     low, high = check_range(model, parameter, low, high)
     with Progress(progress, 1, "Transitions") as report:
         changes = _merged(find_changes(model, parameter, low, high, report.tick), low, high)
-        return Records(found for below, above in changes for found in _name(model, parameter, below, above))
+        found: list[Transition] = []
+        for below, above in changes:
+            value = (below.value + above.value) / 2
+            at_zero = low <= 0 <= high and abs(value) < 1e-10 * min(high - low, 1.0)
+            found += _name(model, parameter, 0.0 if at_zero else value, below, above)
+        return Records(found)
 
 
 def _merged(changes: list[tuple[Sample, Sample]], low: float, high: float) -> list[tuple[Sample, Sample]]:
@@ -96,9 +101,7 @@ def _merged(changes: list[tuple[Sample, Sample]], low: float, high: float) -> li
     return merged
 
 
-def _name(model: Model, name: str, below: Sample, above: Sample) -> Iterator[Transition]:
-    value = (below.value + above.value) / 2
-
+def _name(model: Model, name: str, value: float, below: Sample, above: Sample) -> Iterator[Transition]:
     def at(point: Point, kind: Kind, message: str, value: float = value, **more: Any) -> Transition:
         hosts, parasitoids, pressure = np.exp([point.x, point.y, point.y - point.x]).tolist()
         return Transition(name, value, kind, hosts, parasitoids, pressure, message, **more)
@@ -120,12 +123,13 @@ def _name(model: Model, name: str, below: Sample, above: Sample) -> Iterator[Tra
     for before, after in pairs:
         changed = [old != new for old, new in zip(before.conditions, after.conditions, strict=True)]
         turn = f"The equilibrium {'loses' if before.stable else 'gains'} its stability as {name} rises"
-        if before.kind != "coexistence" and (
-            invasions := list(_invasions(model, name, below, above, before, after))
-        ):
-            # An invasion counts even where the resident is itself unstable, if it makes a new point.
-            if before.stable != after.stable or lone or before.kind != "empty":
-                yield at(before, "transcritical", " ".join(invasions))
+        if changed[0] and before.kind != "coexistence" and (words := _invasion(model, name, value, before)):
+            # An invasion counts even where the resident is itself unstable, since it makes a new point.
+            if before.stable != after.stable:
+                yield at(before, "transcritical", words)
+            elif lone or before.kind != "empty":
+                words += f" The {before.kind} equilibrium that it invades is unstable on both sides."
+                yield at(before, "transcritical", words)
         elif before.stable == after.stable or before.faint or after.faint:
             continue
         elif abs(before.radius - after.radius) > 1e-4:
@@ -143,7 +147,11 @@ def _name(model: Model, name: str, below: Sample, above: Sample) -> Iterator[Tra
             yield at(before, "transcritical", f"{turn}, as it passes through another.")
 
     for first, second in pairwise(lone):
-        if first.kind == second.kind and _distance(first, second) < 0.02:
+        if (
+            first.kind == second.kind
+            and _distance(first, second) < 0.02
+            and _parts(model, name, value, first)
+        ):
             side = "above" if first in above.points else "below"
             yield at(first, "fold", f"Two equilibria meet, and exist only {side} this value.")
 
@@ -165,26 +173,31 @@ def _distance(first: Point, second: Point) -> float:
     return max(0.0 if a == b else abs(a - b) for a, b in ((first.x, second.x), (first.y, second.y)))
 
 
-def _invasions(
-    model: Model, name: str, below: Sample, above: Sample, before: Point, after: Point
-) -> Iterator[str]:
-    """A sentence for each absent species whose growth, when it is rare, passes 1 between two samples."""
-    if before.conditions[0] == after.conditions[0]:
-        return
-    # At the samples themselves the growth is within rounding of 1, so its trend is read further out.
-    value, parameter = (below.value + above.value) / 2, model.parameter(name)
-    values = value + np.array([-1e-6, 0, 1e-6]) * max(abs(value), 1e-3 * (abs(value) < 1e-9))
-    values = np.clip(values, parameter.low, parameter.high)
+def _parts(model: Model, name: str, value: float, point: Point) -> bool:
+    """Whether a point is clearly two nearby. One that fades into an asymptote may be double by rounding."""
+    for sample in around(model, name, value, np.array([1e-8, 1e-6])):
+        near = [other.margins[0] for other in sample.points if _distance(point, other) < 0.5]
+        if near and min(near) < -1e-9 and max(near) > 1e-9:
+            return True
+    return False
+
+
+def _invasion(model: Model, name: str, value: float, point: Point) -> str:
+    """A sentence for each absent species whose growth, when it is rare, passes 1 at this value."""
+    # At the value itself the growth is within rounding of 1, so its trend is read further out.
+    samples = around(model, name, value, np.array([1e-6]))
     nearby = [
-        min(sample.points, key=lambda point: _distance(point, before), default=before)
-        for sample in survey(model, name, values)
+        min(sample.of_kind(point.kind), key=lambda other: _distance(point, other), default=point)
+        for sample in samples
     ]
-    x, y = np.array([(point if point.kind == before.kind else before)[2:4] for point in nearby]).T
-    slopes = model.batch(**{name: values}).slopes_at_logs(x, y)
-    for invader, density, growth in ("host", before.x, slopes[0]), ("parasitoid", before.y, slopes[3]):
+    batch = model.batch(**{name: np.array([sample.value for sample in samples])})
+    slopes = batch.slopes_at_logs(*np.array([(other.x, other.y) for other in nearby]).T)
+    sentences = []
+    for invader, density, growth in ("host", point.x, slopes[0]), ("parasitoid", point.y, slopes[3]):
         first, here, last = np.broadcast_to(growth, 3)
-        if density == -math.inf and abs(here - 1) < 1e-6 and abs(last - first) > abs(here - 1):
-            yield f"The {invader} can invade {'above' if last > first else 'below'} this value."
+        if density == -math.inf and abs(here - 1) < min(1e-6, abs(last - first)):
+            sentences.append(f"The {invader} can invade {'above' if last > first else 'below'} this value.")
+    return " ".join(sentences)
 
 
 def _flip(critical: Model, point: Point) -> tuple[Onset, str]:

@@ -28,6 +28,7 @@ _DEAD_ZONE = 2e-11
 _DIFFERENCE_ERROR = 1e-12
 # A point weaker than this is about to reach an axis or infinity, and rounding may decide its stability.
 _FAINT = 1e-5
+_WEAK = 0.01
 # Changes this close together, as a share of their value, are one event.
 _ONE_EVENT = 2e-9
 
@@ -89,6 +90,13 @@ def survey(model: Model, name: str, values: np.ndarray) -> list[Sample]:
     return [Sample(float(value), tuple(points)) for value, points in zip(values, found, strict=True)]
 
 
+def around(model: Model, name: str, value: float, shares: np.ndarray) -> list[Sample]:
+    """Samples at rising shares of a value below it, at the value, and at the same shares above it."""
+    parameter = model.parameter(name)
+    values = value + np.concatenate([-shares[::-1], [0.0], shares]) * (abs(value) or 1e-3)
+    return survey(model, name, np.clip(values, parameter.low, parameter.high))
+
+
 def _listed(batch: Model, points: FixedPoints) -> list[Point]:
     owners, inside = batch.take(points.member), np.isfinite(points.x + points.y)
     pieces = np.where(inside, owners.piece_at(points.x), 0)
@@ -147,7 +155,8 @@ def find_changes(
                 "all along, so that rounding decides. Otherwise, try a narrower range."
             )
         runs = subdivide(brackets)
-    return sorted(changes, key=lambda pair: pair[0].value)
+    real = (change for change in changes if not _only_rounding(model, name, *change))
+    return sorted(real, key=lambda pair: pair[0].value)
 
 
 def one_event(first: float, last: float, low: float, high: float) -> bool:
@@ -162,9 +171,25 @@ def _steps(run: list[Sample], depth: int) -> list[tuple[Sample, Sample]]:
     if depth < 2:
         return steps
     steps = [step for step in steps if not (_only_pieces_differ(*step) or _only_fades(*step))]
-    # Where a faint point comes and goes with rounding, one of those places is as good as another.
+    # Where rounding switches something on and off, one of those places is as good as another.
+    if len(steps) > 2 and len({sample.signature for step in steps for sample in step}) == 2:
+        return steps[: len(steps) % 2]
     flickers = [(a, b) for a, b in steps if _clear(a) == _clear(b)]
     return [step for step in steps if step not in flickers[1:]] if len(flickers) > 2 else steps
+
+
+def _only_rounding(model: Model, name: str, a: Sample, b: Sample) -> bool:
+    """Whether a weak point only seems to turn stable, as its margin shrinks into the dead zone."""
+    if len(a.points) != len(b.points) or model.parameter(name).integer:
+        return False
+    changed = [p for p, q in zip(a.points, b.points, strict=True) if p.conditions != q.conditions]
+    if not changed or any(point.strength > _WEAK for point in changed):
+        return False
+    return not any(
+        min(point.margins) > point.dead_zone and not point.faint
+        for sample in around(model, name, a.value, np.geomspace(1e-7, 0.1, 7))
+        for point in sample.of_kind("coexistence")
+    )
 
 
 def _clear(sample: Sample) -> tuple[object, ...]:

@@ -95,12 +95,12 @@ def _local_reason(model: Model) -> str:
     growth = float(model.advance_logs(np.float64(_SCARCE), np.float64(-np.inf))[0]) - _SCARCE
     if steady := [point for point in alone if abs(point.jacobian[0, 0]) <= 1]:
         best = max(steady, key=lambda point: point.jacobian[1, 1])
-        invasion, hosts = best.jacobian[1, 1], f"{best.hosts:.3g} hosts"
+        invasion, hosts = best.jacobian[1, 1], f"the hosts' own equilibrium of {best.hosts:.3g}"
         if invasion < 1:
             offspring = f"{invasion:.3g}" if invasion < 0.9995 else "just under 1"
-            return f"a rare parasitoid leaves {offspring} offspring on {hosts}, too few to invade"
+            return f"a rare parasitoid leaves {offspring} offspring at {hosts}, too few to invade"
         if invasion > 1 + NEUTRAL:
-            return f"a rare parasitoid can invade {hosts}, which hold steady without it"
+            return f"a rare parasitoid can invade {hosts}"
         return ""
     if any(point.jacobian[0, 0] < -1 for point in alone):
         return "hosts alone overshoot their own equilibrium, and do not settle there"
