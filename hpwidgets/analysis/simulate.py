@@ -4,12 +4,15 @@ from __future__ import annotations
 
 import math
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Literal
+from typing import TYPE_CHECKING
 
 import numpy as np
 
 from ..models import Model, Parameter
 from ..models.logmath import quietly
+from ..models.written.hooks import step_as_written
+from .endings import Ending as Ending
+from .endings import step_failure
 from .inputs import check_count, check_start
 from .results import Result, frame
 
@@ -19,22 +22,6 @@ if TYPE_CHECKING:
 THRESHOLD = Parameter(
     None, "density below which a species is gone", name="extinction_threshold", optional=True
 )
-
-# A density can reach exactly zero by the model's own rules, or by a logarithm's overflow.
-# Only a state with a logarithm this large can do the latter.
-_CAN_OVERFLOW = 600.0
-
-
-@dataclass(frozen=True)
-class Ending:
-    """Why a run stopped: ``reason`` for programs, ``message`` for people."""
-
-    reason: Literal["completed", "extinct", "negative", "out-of-range"]
-    generation: int
-    message: str
-
-    def __str__(self) -> str:
-        return self.message
 
 
 @dataclass(frozen=True, repr=False, eq=False)
@@ -75,7 +62,7 @@ def simulate(
     """Run ``model`` from ``h0`` hosts and ``p0`` parasitoids (by default ``model.start``).
 
     The run has at most 1,000,000 ``generations``. It ends early, and ``ending`` says so, if a density
-    would be negative, if a logarithm would overflow, or if a species falls below ``extinction_threshold``.
+    would be negative, undefined or beyond floats, or if a species falls below ``extinction_threshold``.
     """
     h0, p0 = check_start(model, h0, p0)
     generations = check_count("generations", generations)
@@ -87,7 +74,7 @@ def simulate(
     for generation in range(1, generations + 1):
         old, new = states[-1], model.advance_logs(*states[-1])
         if not (math.isfinite(new[0]) and math.isfinite(new[1])) and (
-            failed := step_failure(old, new, generation)
+            failed := step_failure(model, old, new, generation)
         ):
             ending = failed
             break
@@ -100,26 +87,6 @@ def simulate(
     hosts, parasitoids = np.exp(log_hosts), np.exp(log_parasitoids)
     hosts[0], parasitoids[0] = h0, p0
     return Run(model, log_hosts, log_parasitoids, hosts, parasitoids, ending)
-
-
-def step_failure(old: tuple[float, float], new: tuple[float, float], generation: int) -> Ending | None:
-    last = generation - 1
-    extreme = any(math.isfinite(value) and abs(value) > _CAN_OVERFLOW for value in old)
-    for species, before, after in zip(("host", "parasitoid"), old, new, strict=True):
-        if math.isnan(after):
-            message = (
-                f"The run ends at generation {last:,}: the {species} density would be negative next, "
-                "because crowding overshoots. Try a smaller r or another crowding rule."
-            )
-            return Ending("negative", last, message)
-        if after == math.inf or (after == -math.inf and math.isfinite(before) and extreme):
-            message = (
-                f"The run ends at generation {last:,}: even the logarithm of the {species} density "
-                "leaves the range of floats. A real population is gone long before; "
-                "try an extinction threshold."
-            )
-            return Ending("out-of-range", last, message)
-    return None
 
 
 def _extinction(
@@ -142,13 +109,6 @@ def simulate_plain(model: Model, h0: float, p0: float, generations: int) -> tupl
     """The run that a spreadsheet would give, rounding faults and all, to set beside the true one."""
     states = [np.array(check_start(model, h0, p0))]
     for _ in range(check_count("generations", generations)):
-        h, p = states[-1]
-        next_h, next_p = model.advance(h, p)
-        # Typed as it is written, 1 - f keeps only the digits that are left over from 1.
-        log_f = model.log_escape(np.log(h), np.log(p))
-        if log_f < 0:
-            newcomers = model.advance(h, np.float64(0))[1]
-            next_p = newcomers + (next_p - newcomers) * ((1 - np.exp(log_f)) / -np.expm1(log_f))
-        states.append(np.array([next_h, next_p]))
+        states.append(np.array(step_as_written(model, *states[-1]), dtype=float))
     hosts, parasitoids = np.array(states).T
     return hosts, parasitoids

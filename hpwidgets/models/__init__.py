@@ -1,6 +1,6 @@
 """The models: parameters, one step, and its equations as text."""
 
-from .base import Model
+from .base import ON_SUBCLASS, Model
 from .choice import HostChoice
 from .classic import Hill, NicholsonBailey
 from .custom import escape_model
@@ -9,6 +9,9 @@ from .parameter import Parameter
 from .productlog import ProductLog, SimpleProductLog
 from .remedies import Beddington, HassellVarley, HollingII, May, Refuge
 from .typed import equation_model
+from .written.hooks import complete
+
+ON_SUBCLASS.append(complete)
 
 # The built-in models by class name, in the order of the course.
 MODELS: dict[str, type[Model]] = {

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from types import MappingProxyType
 from typing import Any, ClassVar, Self
 
@@ -16,12 +16,16 @@ from .parameter import Parameter
 _NEAR_ZERO = -200.0
 _DIFFERENCE_STEP = 1e-3
 
+# Called with each new subclass. The package adds to these what itself builds on Model.
+ON_SUBCLASS: list[Callable[[type[Model]], None]] = []
+
 
 class Model:
     """An immutable host-parasitoid map.
 
-    A subclass declares its parameters as :class:`Parameter` attributes and writes :meth:`advance_logs`.
-    Every other hook has a general default, which a model may replace with a closed form or faster code.
+    A subclass declares its parameters as :class:`Parameter` attributes and writes one step: :meth:`advance`
+    in plain densities, or :meth:`advance_logs`. Every other hook follows from that step, unless the same
+    class replaces it with a closed form or faster code.
 
     In the hooks, ``h`` and ``p`` are densities and ``x`` and ``y`` are their natural logarithms. They may
     be scalars or arrays, and so may the parameters: see :meth:`batch`.
@@ -42,6 +46,8 @@ class Model:
     def __init_subclass__(cls) -> None:
         own = {name: item.named(name) for name, item in vars(cls).items() if isinstance(item, Parameter)}
         cls.parameters = MappingProxyType({**cls.parameters, **own})
+        for complete in ON_SUBCLASS:
+            complete(cls)
 
     def __init__(self, **values: Any) -> None:
         for name in values:
@@ -97,11 +103,15 @@ class Model:
     # Hooks.
 
     def advance_logs(self, x: Values, y: Values) -> Pair:
-        """One step in logarithms. NaN stands for a negative density."""
-        raise NotImplementedError(f"{type(self).__name__} must define advance_logs(x, y).")
+        """One step in logarithms. NaN stands for a density that is negative or undefined."""
+        raise NotImplementedError(
+            f"{type(self).__name__} has no step. Define advance(self, h, p), which returns the next "
+            "densities of hosts and parasitoids, or advance_logs(self, x, y) for their logarithms."
+        )
 
     def log_escape(self, x: Values, y: Values) -> Values:
-        """ln of the share of hosts that escape parasitism."""
+        """ln of the share of hosts that escape parasitism; by default, of H' beside H' with no parasitoids."""
+        x = np.where(x == -np.inf, _NEAR_ZERO, x)[()]
         return self.advance_logs(x, y)[0] - self.advance_logs(x, y - np.inf)[0]
 
     def advance(self, h: Values, p: Values) -> Pair:

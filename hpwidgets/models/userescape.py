@@ -4,13 +4,17 @@ from __future__ import annotations
 
 import traceback
 from collections.abc import Callable, Mapping
-from functools import cached_property
+from functools import cached_property, partial
 from typing import Any, ClassVar
 
 import numpy as np
 
+from .equations.compiled import Step
 from .escape import EscapeModel
-from .logmath import Values
+from .logmath import Matrix, Pair, Values
+from .written.standins import for_symbols
+from .written.steps import memo
+from .written.tracing import Branches, trace
 
 # Plain floats give z = -ln f to 8 digits or more between these. Beyond them it goes on as a power of P.
 _WEAKEST, _STRONGEST = 3e-8, 600.0
@@ -25,6 +29,53 @@ class UserEscape(EscapeModel):
     escape_equation = "f(H, P)"
     _function: ClassVar[Callable[..., Any]]
     _taken: ClassVar[tuple[str, ...]]
+
+    @property
+    def _exact(self) -> Step | Branches | None:
+        """The step as compiled equations, if the function can be traced; otherwise None."""
+        if "escape" not in (known := memo(self)):
+            kind, function = type(self), type(self)._function
+            hazards = "log_hazard", "hazard", "hazard_elasticities"
+            stock = all(getattr(kind, name) is getattr(UserEscape, name) for name in hazards)
+            steps = partial(self._step_by, for_symbols(function)), partial(self._step_by, function)
+            known["escape"] = traced.step if stock and (traced := trace(self, *steps)) else None
+        exact: Step | Branches | None = known["escape"]
+        return exact
+
+    def _step_by(self, function: Callable[..., Any], values: Mapping[str, Any], h: Values, p: Values) -> Pair:
+        f = np.real(function(h, p, **{name: values[name] for name in self._taken}))
+        return values["r"] * h * f, values["c"] * h * (1 - f)
+
+    def advance_logs(self, x: Values, y: Values) -> Pair:
+        if (exact := self._exact) is None:
+            return super().advance_logs(x, y)
+        next_x, next_y = exact.advance_logs(x, y)
+        if not (faulty := np.isnan(next_x + next_y) & ~np.isnan(x + y)).any():
+            return next_x, next_y
+        # The function itself says whether f is out of range, and where.
+        own = super().advance_logs(np.where(faulty, x, np.nan), np.where(faulty, y, np.nan))
+        next_x, next_y = np.where(faulty, own, (next_x, next_y))
+        return next_x, next_y
+
+    def advance(self, h: Values, p: Values) -> Pair:
+        if (exact := self._exact) is not None:
+            next_h, next_p = exact.advance(h, p)
+            if (np.minimum(next_h, next_p) >= 0).all():
+                return next_h, next_p
+        return super().advance(h, p)
+
+    def fill(self, hosts: np.ndarray, parasitoids: np.ndarray) -> None:
+        if (exact := self._exact) is not None:
+            exact.fill(hosts, parasitoids)
+        if exact is None or (hosts < 0).any() or (parasitoids < 0).any():
+            super().fill(hosts, parasitoids)
+
+    def elasticities(self, x: Values, y: Values) -> Matrix:
+        return exact.elasticities(x, y) if (exact := self._exact) else super().elasticities(x, y)
+
+    def slopes(self, h: Values, p: Values, next_h: Values, next_p: Values) -> Matrix:
+        slopes = exact.slopes if (exact := self._exact) else super().slopes
+        return slopes(h, p, next_h, next_p)
 
     def log_hazard(self, x: Values, y: Values) -> Values:
         if (quick := self._single_log_hazard(x, y)) is not None:

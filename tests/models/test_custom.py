@@ -69,6 +69,26 @@ def test_a_deep_trough_needs_no_search_at_each_step():
     assert len(calls) == 3
 
 
+def test_a_traced_function_is_exact_and_is_not_called_again():
+    calls = []
+
+    @hp.escape_model(a=SEARCH)
+    def Counted(h, p, a):
+        calls.append(p)
+        return np.where(h < 1, 1 / (1 + a * p), np.exp(-a * p))
+
+    model = Counted()
+    model.step(1, 1)
+    calls.clear()
+    with np.errstate(all="ignore"):
+        for x, twin in (-3.0, hp.May(k=1)), (3.0, hp.NicholsonBailey()):
+            y = np.array([-1e6, -40, 0, 30])
+            for hook in "advance_logs", "elasticities":
+                for mine, truth in zip(getattr(model, hook)(x, y), getattr(twin, hook)(x, y), strict=True):
+                    assert mine == pytest.approx(truth, rel=1e-12)
+    assert not calls
+
+
 def test_its_formula_goes_on_display():
     assert MyHolling().equations[0] == "f = exp(-a * P / (1 + a * Th * H))"
     assert "0.6" in latex(MyMay(), numbers=True)[0]

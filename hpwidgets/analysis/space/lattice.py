@@ -11,10 +11,11 @@ import numpy as np
 
 from ...models import Model, Parameter
 from ...models.logmath import quietly
+from ..endings import Ending, may_have_failed, step_failure
 from ..inputs import check_count, check_start
 from ..progress import Progress, ProgressOption
 from ..results import Result, frame
-from ..simulate import THRESHOLD, Ending, Run, step_failure
+from ..simulate import THRESHOLD, Run
 from .dispersal import disperse
 
 if TYPE_CHECKING:
@@ -46,7 +47,7 @@ class Rules(NamedTuple):
         old = grids.reshape(2, -1)
         new = np.empty_like(old)
         new[0], new[1] = self.model.advance_logs(old[0], old[1])
-        if failed := _first_failure(old, new, generation):
+        if failed := _first_failure(self.model, old, new, generation):
             return None, failed
         moves = zip(new.reshape(grids.shape), (self.mu_hosts, self.mu_parasitoids), strict=True)
         new = np.array([disperse(grid, share, self.edges) for grid, share in moves])
@@ -62,11 +63,12 @@ class Rules(NamedTuple):
         return new, None
 
 
-def _first_failure(old: np.ndarray, new: np.ndarray, generation: int) -> Ending | None:
+def _first_failure(model: Model, old: np.ndarray, new: np.ndarray, generation: int) -> Ending | None:
     """A single run's ending, for the first patch that has one."""
-    suspect = ~np.isfinite(new) & ~((new == -np.inf) & (old == -np.inf))
-    for patch in np.flatnonzero(suspect.any(axis=0)):
-        if ending := step_failure(tuple(old[:, patch]), tuple(new[:, patch]), generation):
+    if np.isfinite(new).all():
+        return None
+    for patch in np.flatnonzero(may_have_failed(model, old, new).any(axis=0)):
+        if ending := step_failure(model, tuple(old[:, patch]), tuple(new[:, patch]), generation):
             return ending
     return None
 

@@ -1,0 +1,59 @@
+"""Equations worked out just as they are written, on floats or on symbols."""
+
+from __future__ import annotations
+
+import operator
+from collections.abc import Callable, Iterable, Mapping
+from functools import lru_cache, reduce
+from typing import Any
+
+import numpy as np
+
+from ..equations.syntax import Tree
+from ..equations.system import System, read_system
+from ..logmath import Pair, Values
+
+
+def _product_log(z: Values) -> Values:
+    from scipy.special import lambertw
+
+    return lambertw(z).real
+
+
+_OPERATIONS: dict[str, Callable[..., Any]] = {
+    "+": operator.add, "-": operator.sub, "*": operator.mul, "/": np.divide, "^": np.power,
+    "minus": operator.neg, "exp": np.exp, "log": np.log, "sqrt": np.sqrt, "W": _product_log,
+    "min": lambda *items: reduce(np.minimum, items), "max": lambda *items: reduce(np.maximum, items),
+}  # fmt: skip
+
+
+@lru_cache(maxsize=32)
+def _system(text: str, names: tuple[str, ...]) -> System:
+    return read_system(text, names)
+
+
+class Literal:
+    """The step that some lines spell, with no care for its digits."""
+
+    def __init__(self, lines: Iterable[str], values: Mapping[str, Any]) -> None:
+        self._system, self._values = _system("\n".join(lines), tuple(values)), values
+
+    def advance(self, h: Values, p: Values) -> Pair:
+        named = {**self._values, "H": h, "P": p}
+
+        def value(tree: Tree) -> Values:
+            if tree.kind in ("number", "name"):
+                return named[tree.text] if tree.kind == "name" else float(tree.text)
+            return _OPERATIONS[tree.text or tree.kind](*map(value, tree.parts))
+
+        for equation in self._system.equations:
+            named[equation.name] = value(equation.tree)
+        return named["H'"], named["P'"]
+
+    def turns_negative(self, x: Values, y: Values) -> Pair:
+        next_h, next_p = self.advance(np.exp(x), np.exp(y))
+        return np.less(next_h, 0), np.less(next_p, 0)
+
+    def advance_logs(self, x: Values, y: Values) -> Pair:
+        next_h, next_p = self.advance(np.exp(x), np.exp(y))
+        return np.log(next_h), np.log(next_p)
