@@ -68,6 +68,8 @@ def step_failure(model: Model, old: State, new: State, generation: int) -> Endin
 
 def _negative(model: Model, old: State, new: State) -> Cause | None:
     guilty = [i for i, known in enumerate(model.turns_negative(*old)) if known and math.isnan(new[i])]
+    # At a pole the sign is only that of a rounding error.
+    guilty = [i for i in guilty if step_as_written(model, *np.exp(old))[i] != math.inf]
     if not guilty:
         return None
     why = f"by the model's equations at {_place(old)}. Try other parameters or another start."
@@ -83,7 +85,8 @@ def _undefined(model: Model, old: State, new: State, suspects: list[int]) -> Cau
     guilty = [
         i
         for i in suspects
-        if (math.isnan(new[i]) and math.isnan(plain[i])) or (abs(plain[i]) == math.inf and -math.inf in old)
+        if (math.isnan(new[i]) and not plain[i] < math.inf)
+        or (abs(plain[i]) == math.inf and -math.inf in old)
     ]
     if not guilty:
         return None
@@ -108,7 +111,7 @@ def _out_of_range(old: State, new: State, suspects: list[int]) -> Cause:
 
 
 def _zero_by_rule(model: Model, old: State, species: int) -> bool:
-    """Whether a zero far out is the model's own, as from max(0, ...), judging by the place where it sets in."""
+    """Whether a zero far out is the model's own, as from max(0, ...), judging by where it sets in."""
     far = np.array(old)
     present = far > -np.inf
     inner, outer = np.arcsinh(np.clip(far[present], -_FAR, _FAR)), np.arcsinh(far[present])

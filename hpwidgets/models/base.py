@@ -103,14 +103,14 @@ class Model:
     # Hooks.
 
     def advance_logs(self, x: Values, y: Values) -> Pair:
-        """One step in logarithms. NaN stands for a density that is negative or undefined."""
+        """One step in logarithms. NaN stands for a negative or undefined density."""
         raise NotImplementedError(
             f"{type(self).__name__} has no step. Define advance(self, h, p), which returns the next "
             "densities of hosts and parasitoids, or advance_logs(self, x, y) for their logarithms."
         )
 
     def log_escape(self, x: Values, y: Values) -> Values:
-        """ln of the share of hosts that escape parasitism; by default, of H' beside H' with no parasitoids."""
+        """ln of the share of hosts that escape parasitism; by default, of H' beside H' at P = 0."""
         x = np.where(x == -np.inf, _NEAR_ZERO, x)[()]
         return self.advance_logs(x, y)[0] - self.advance_logs(x, y - np.inf)[0]
 

@@ -38,6 +38,7 @@ def endings(model, h0, p0, generations=50):
             "the next host density would be undefined at H = 2 and P = 5",
         ),
         (plain(lambda h, p: (h, math.log(3 - np.float64(p)))), "undefined", "the next densities"),
+        (typed("H", "P/(H - 2)"), "undefined", "the next parasitoid density would be undefined"),
         (typed("H*exp(H)", "P"), "out-of-range", "host density"),
     ],
 )

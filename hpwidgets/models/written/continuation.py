@@ -17,8 +17,10 @@ LogStep = Callable[[np.ndarray, np.ndarray], np.ndarray]
 # How far below the start, in e-folds, a step is tried. Rounding shows long before it takes every digit.
 _RUNGS = np.array([*range(0, 49, 3), 100, 200, 300, 600], dtype=float)
 RARE = 6.0
-_NUDGE, _NOISE = 3e-5, 3e-8
-_UNEVEN = (1 + 5**0.5) / 2
+_NOISE = 3e-8
+# Four close points, and the weights of their third difference. With even gaps, rounding would often cancel.
+_NUDGES = 1e-3 * np.sqrt([0, 1, 3, 7])
+_WEIGHTS = [1e-9 / np.prod([at - other for other in _NUDGES if other != at]) for at in _NUDGES]
 # Below this logarithm, a product may have lost digits to underflow.
 FAINT = -650.0
 _ABSENT = -1e200
@@ -54,9 +56,9 @@ def _through_troughs(step: LogStep, states: np.ndarray, members: np.ndarray, sta
     states, members, rare, columns = states[:, at], members[at], rare[:, at], np.arange(at.size)
     floors = (start - _RUNGS)[:, :, None]
     rungs = np.where(rare[:, None], np.maximum(states[:, None], floors), states[:, None])
-    nudge = (rare * [[_NUDGE], [0.7 * _NUDGE]])[:, None]
-    here, near, further = (_tried(step, rungs + times * nudge, members) for times in (0, 1, _UNEVEN))
-    sound = _noise(here, near, further) < _NOISE + np.where(here < FAINT, 1e-6, 1e-13) * np.abs(here)
+    way = (rare * [[1.0], [0.7]])[:, None]
+    here, *near = (_tried(step, rungs + nudge * way, members) for nudge in _NUDGES)
+    sound = _noise(here, *near) < _NOISE + np.where(here < FAINT, 1e-9, 1e-13) * np.abs(here)
     # Beyond the first unsound rung, even a smooth value is suspect: a lost term leaves no noise.
     lost = np.logical_or.accumulate(np.logical_or.accumulate(sound, axis=1) & ~sound, axis=1)
     for species in 0, 1:
@@ -80,7 +82,8 @@ def _through_troughs(step: LogStep, states: np.ndarray, members: np.ndarray, sta
         value = np.where(direct, found[species, at], value)
         if (zero := abrupt & (value == -np.inf)).any():
             value[zero] = _extrapolated(step, species, anchor[:, zero], states[:, zero], members[zero])
-        found[species, at] = value
+        # A negative density underflows to zero too.
+        found[species, at] = np.where((value == -np.inf) & np.isnan(here[species]).any(axis=0), np.nan, value)
     return found
 
 
@@ -89,9 +92,8 @@ def _past_peaks(step: LogStep, start: np.ndarray, states: np.ndarray, members: n
     found = step(states, members)
     if (at := np.flatnonzero(((found < states - 18) & (found > FAINT)).any(axis=0))).size:
         # So steep a fall may be a difference, such as H - H*(1 - f), that has lost its digits.
-        near, further = (step(states[:, at] + times * _NUDGE, members[at]) for times in (1, _UNEVEN))
-        here = found[:, at]
-        rough = (_noise(here, near, further) > 1e-5) | (near == here)
+        here, near = found[:, at], [step(states[:, at] + nudge, members[at]) for nudge in _NUDGES[1:]]
+        rough = (_noise(here, *near) > 1e-5) | (near[-1] == here)
         found[:, at] = np.where(rough & (here < states[:, at] - 18) & (here > FAINT), np.nan, here)
     usual = ((states >= start - RARE) | (states == -np.inf)).all(axis=0)
     for species in 0, 1:
@@ -108,15 +110,15 @@ def _past_peaks(step: LogStep, start: np.ndarray, states: np.ndarray, members: n
     return found
 
 
-def _noise(here: np.ndarray, near: np.ndarray, further: np.ndarray) -> np.ndarray:
-    """How far three values are from a line. With even spacing, rounding errors would often cancel."""
-    return np.abs(further - here - _UNEVEN * (near - here))
+def _noise(*values: np.ndarray) -> np.ndarray:
+    """How far the values at the four close points are from a smooth curve."""
+    return np.abs(sum(weight * (value - values[0]) for weight, value in zip(_WEIGHTS, values, strict=True)))
 
 
 def _extrapolated(
     step: LogStep, species: int, safer: np.ndarray, states: np.ndarray, members: np.ndarray
 ) -> np.ndarray:
-    """A + Bt - C exp(kt), fitted along the line from ``safer`` to where floats give out. -inf for a true 0."""
+    """A + Bt - C exp(kt), fitted from ``safer`` to where floats give out; or -inf for a true zero."""
     way = np.where(states == safer, 0.0, states - safer)
     length = np.abs(way).max(axis=0)
 

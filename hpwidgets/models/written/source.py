@@ -70,7 +70,7 @@ class Source:
         return np.exp(x), np.exp(y)
 
     def on_numbers(self, twin: Model, first: np.ndarray, second: np.ndarray) -> np.ndarray:
-        """The step's own results for two 1-D arrays. Code that takes only single numbers gets them in turn."""
+        """The step's own results for two 1-D arrays. Code for single numbers gets them in turn."""
         if first.size > 1:
             try:
                 results = getattr(twin, self.name)(first.copy(), second.copy())

@@ -127,6 +127,10 @@ def _holds_logarithm(item: Symbol) -> bool:
 
 def _comparison(*signs: int) -> Callable[[Any, Any], np.bool_]:
     def compare(left: Any, right: Any) -> np.bool_:
+        # A guard against negative densities must not count as a way through the step.
+        is_density = isinstance(left, Symbol) and left.head in ("H", "P")
+        if is_density and not isinstance(right, Symbol) and right == 0 and signs in ((-1,), (0, 1)):
+            return np.bool_(1 in signs)
         known = [item.value if isinstance(item, Symbol) else item for item in (left, right)]
         if known[0] is not None and known[1] is not None:
             holds = np.isin(np.greater(*known) * 1 - np.less(*known), signs)

@@ -32,6 +32,7 @@ def escaping(attacks):
 
 class WithMath(Crowded):
     def advance(self, h, p):
+        assert h >= 0
         if p == 0:
             return h * self.growth(h), 0
         f = escaping(self.a * float(p))
@@ -99,6 +100,12 @@ def test_the_analyses_follow(kind):
     many = [model.batch(a=np.array([0.01, 0.2])).step([20, 30], 5) for model in (mine, built_in)]
     assert np.array(many[0]) == pytest.approx(np.array(many[1]))
     assert pickle.loads(pickle.dumps(mine)).advance(h=20, p=5) == pytest.approx(built_in.step(20, 5))
+
+
+def test_code_with_math_and_if_is_traced_and_so_is_exact():
+    with np.errstate(all="ignore"):
+        assert WithMath().elasticities(1.0, -40.0)[3] == pytest.approx(1, rel=1e-14)
+        assert WithMath().advance_logs(0.0, 600.0)[0] == pytest.approx(-0.05 * math.exp(600), rel=1e-12)
 
 
 def test_a_sweep_follows():
