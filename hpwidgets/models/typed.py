@@ -66,6 +66,7 @@ def equation_model(
     if not hasattr(start, "__len__") or len(start) != 2:
         raise ValueError(f"start must be a pair (hosts, parasitoids); got {reprlib.repr(start)}.")
     first, second = map(_START.check, start)
+    title = title or "Typed model"
     return _model_class((dedent(text).strip(), (first, second), title, tuple(declared.items())))
 
 
@@ -137,7 +138,7 @@ def _model_class(definition: _Definition) -> type[TypedModel]:
     name = "".join(word[0].upper() + word[1:] for word in re.findall("[A-Za-z][A-Za-z0-9]*", title))
     namespace = {
         "equation_text": text,
-        "title": title or "Typed model",
+        "title": title,
         "start": start,
         "focus": next(iter(parameters), ""),
         "_definition": definition,

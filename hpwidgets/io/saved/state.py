@@ -2,17 +2,18 @@
 
 from __future__ import annotations
 
-import math
 import reprlib
-from collections.abc import Collection, Iterable, Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field, replace
 from typing import Any, NamedTuple
 
 from ...analysis.inputs import check_start
 from ...analysis.simulate import THRESHOLD
 from ...models import MODELS, Model, Parameter
+from . import equations
+from .entries import check_keys, entry, from_json_number, to_json_number
 
-FORMAT, VERSION = "hpwidgets", 1
+FORMAT, VERSION = "hpwidgets", 2
 
 # The limit is what can still be run and drawn while a slider moves.
 GENERATIONS = Parameter(
@@ -22,9 +23,8 @@ GENERATIONS = Parameter(
 _PINNED_GENERATIONS = replace(GENERATIONS, low=0)
 _VERSION = Parameter(VERSION, name="version", low=1, integer=True)
 _MOST_VIEWS = 200
-_RUN_KEYS = "model", "custom", "parameters", "h0", "p0", "generations", "extinction_threshold"
+_RUN_KEYS = "model", "custom", "equations", "parameters", "h0", "p0", "generations", "extinction_threshold"
 _KEYS = "format", "version", "dashboard", *_RUN_KEYS, "log", "shares", "pinned", "tab", "views", "sections"
-_TYPES_IN_WORDS = {str: "text", bool: "true or false", dict: "an object", list: "a list"}
 
 
 class RunInputs(NamedTuple):
@@ -66,9 +66,11 @@ def is_built_in(model: Model) -> bool:
 def to_document(saved: SavedState) -> dict[str, Any]:
     if saved.pinned:
         _PINNED_GENERATIONS.check(saved.pinned.generations)
+    typed = any(equations.is_typed(run.model) for run in (saved.run, saved.pinned) if run)
     return {
         "format": FORMAT,
-        "version": VERSION,
+        # Only equations need version 2, so all else still opens in an older release.
+        "version": VERSION if typed else 1,
         "dashboard": saved.dashboard,
         **_run_entries(saved.run),
         "log": saved.log,
@@ -100,52 +102,38 @@ def from_document(document: Any, classes: Iterable[type[Model]] = ()) -> SavedSt
     check_keys("the state", document, _KEYS)
     if (pinned := document.get("pinned")) is not None:
         pinned = _run(check_keys("pinned", pinned, _RUN_KEYS), custom, _PINNED_GENERATIONS)
-    if len(views := _entry(document, "views", list, [])) > _MOST_VIEWS:
+    if len(views := entry(document, "views", list, [])) > _MOST_VIEWS:
         raise ValueError(f"It lists more than {_MOST_VIEWS} views.")
     return SavedState(
         _run(document, custom, GENERATIONS),
-        _entry(document, "log", bool, False),
-        _entry(document, "shares", bool, False),
+        entry(document, "log", bool, False),
+        entry(document, "shares", bool, False),
         pinned,
         dashboard,
-        _entry(document, "tab", str, None),
+        entry(document, "tab", str, None),
         tuple(map(_view, views)),
-        _entry(document, "sections", dict, {}),
+        entry(document, "sections", dict, {}),
     )
-
-
-def check_keys(name: str, entries: Any, known: Collection[str]) -> dict[str, Any]:
-    """Return ``entries`` if it is a JSON object with none but the ``known`` keys."""
-    if not isinstance(entries, dict):
-        raise ValueError(f"{name} must be an object; got {reprlib.repr(entries)}.")
-    for key in entries:
-        if key not in known:
-            raise ValueError(f"{reprlib.repr(key)} is not known in {name}.")
-    return entries
-
-
-def _entry(entries: Mapping[str, Any], key: str, kind: type, default: Any) -> Any:
-    value = entries.get(key, default)
-    if value is not default and not isinstance(value, kind):
-        raise ValueError(f"{key} must be {_TYPES_IN_WORDS[kind]}; got {reprlib.repr(value)}.")
-    return value
 
 
 def _view(entries: Any) -> SavedView:
     check_keys("a view", entries, SavedView._fields)
     return SavedView(
-        _entry(entries, "view", str, ""),
-        _entry(entries, "tab", str, None),
-        _entry(entries, "settings", dict, {}),
+        entry(entries, "view", str, ""),
+        entry(entries, "tab", str, None),
+        entry(entries, "settings", dict, {}),
     )
 
 
 def _run_entries(run: RunInputs) -> dict[str, Any]:
-    infinities = {math.inf: "inf", -math.inf: "-inf"}
+    kind = type(run.model)
+    if equations.is_typed(run.model):
+        model: dict[str, Any] = {"equations": equations.to_entries(kind)}
+    else:
+        model = {"model": kind.__name__, **({} if is_built_in(run.model) else {"custom": True})}
     return {
-        "model": type(run.model).__name__,
-        **({} if is_built_in(run.model) else {"custom": True}),
-        "parameters": {name: infinities.get(value, value) for name, value in run.model.values.items()},
+        **model,
+        "parameters": {name: to_json_number(value) for name, value in run.model.values.items()},
         "h0": run.h0,
         "p0": run.p0,
         "generations": run.generations,
@@ -153,17 +141,25 @@ def _run_entries(run: RunInputs) -> dict[str, Any]:
     }
 
 
-def _run(entries: Mapping[str, Any], custom: Mapping[str, type[Model]], generations: Parameter) -> RunInputs:
-    name, own = _entry(entries, "model", str, ""), _entry(entries, "custom", bool, False)
+def _model_class(entries: Mapping[str, Any], custom: Mapping[str, type[Model]]) -> type[Model]:
+    if "equations" in entries:
+        if "model" in entries or "custom" in entries:
+            raise ValueError("It gives both a model's name and equations. Give one or the other.")
+        return equations.from_entries(entries["equations"])
+    name, own = entry(entries, "model", str, ""), entry(entries, "custom", bool, False)
     if own and name not in custom:
         raise ValueError(f"It needs the user-written model {reprlib.repr(name)}, which this dashboard lacks.")
     if not own and name not in MODELS:
         raise ValueError(f"model must be one of {', '.join(MODELS)}; got {reprlib.repr(name)}.")
-    kind = (custom if own else MODELS)[name]
-    given = check_keys(f"the parameters of {name}", entries.get("parameters", {}), kind.parameters)
+    return (custom if own else MODELS)[name]
+
+
+def _run(entries: Mapping[str, Any], custom: Mapping[str, type[Model]], generations: Parameter) -> RunInputs:
+    kind = _model_class(entries, custom)
+    given = check_keys(f"the parameters of {kind.__name__}", entries.get("parameters", {}), kind.parameters)
     model = kind(
         **{
-            key: float(value) if value in ("inf", "-inf") and not kind.parameter(key).choices else value
+            key: value if kind.parameter(key).choices else from_json_number(value)
             for key, value in given.items()
         }
     )

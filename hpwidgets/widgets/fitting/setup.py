@@ -15,12 +15,14 @@ from ...analysis.fitting.fittedparameters import fittable
 from ...analysis.fitting.misfit import LONGEST_TRAJECTORY, Misfit
 from ...analysis.fitting.series import Series
 from ...analysis.progress import ProgressOption
-from ...io.saved.state import check_keys
+from ...io.saved.entries import check_keys
+from ...io.saved.equations import is_typed
 from ...io.tables.reader import read_series
 from ...models import Model, Parameter
 
 # What a page can draw while a slider moves, and a saved state can hold.
 LONGEST_SERIES = 20_000
+_MOST_TICKED = 5
 
 _COUNT = Parameter(None, name="a saved count", optional=True)
 _FIRST = Parameter(0, name="the first generation", low=-1e14, high=1e14, integer=True)
@@ -32,9 +34,15 @@ def example() -> Series:
 
 
 def usual_unknowns(model: Model) -> tuple[str, ...]:
-    """What counts can commonly tell: the rates, the capacity, and the model's own special parameter."""
+    """What counts can commonly tell: the rates, the capacity, and the model's own special parameter.
+
+    In typed equations any name may be the special one, so the rest join in too, the latest first.
+    """
     smooth = fittable(model)
-    return tuple(name for name in smooth if name in ("r", "K", "a", "c", "v", model.focus)) or tuple(smooth)
+    usual = [name for name in smooth if name in ("r", "K", "a", "c", "v", model.focus)]
+    if is_typed(model):
+        usual = list(dict.fromkeys([*usual, *reversed(smooth)]))[:_MOST_TICKED]
+    return tuple(usual or smooth)
 
 
 @dataclass(frozen=True)
