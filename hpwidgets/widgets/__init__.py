@@ -5,6 +5,7 @@ from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
     from .dashboard.explorer import Explorer
+    from .editor.view import EquationEditor
     from .fitting.lab import FitLab
     from .inputs.controls import Controls
     from .questions.exercise import Exercise, ExerciseTable
@@ -33,6 +34,7 @@ _HOMES = {
     "Comparison": "views.runs.timeseries",
     "Controls": "inputs.controls",
     "Eigenvalues": "views.stability.eigenvalues",
+    "EquationEditor": "editor.view",
     "Equations": "views.model.equations",
     "EscapeCurve": "views.model.escape",
     "Exercise": "questions.exercise",
@@ -61,8 +63,9 @@ _HOMES = {
 }
 
 __all__ = [
-    "Comparison", "Controls", "Eigenvalues", "Equations", "EscapeCurve", "Exercise", "ExerciseTable",
-    "Explorer", "FitLab", "InferiorShare", "JuryTriangle", "LatticeView", "Metapopulation", "OrbitDiagram",
+    "Comparison", "Controls", "Eigenvalues", "EquationEditor", "Equations", "EscapeCurve", "Exercise",
+    "ExerciseTable", "Explorer", "FitLab", "InferiorShare", "JuryTriangle", "LatticeView", "Metapopulation",
+    "OrbitDiagram",
     "PhasePlane", "Prediction", "PressureCurve", "RegimeMap", "ResultTable", "SeasonCurve", "SeasonPolicy",
     "StabilityCurve", "State", "SweepView", "SwitchTime", "TimeSeries", "TransitionTable", "Verdict",
 ]  # fmt: skip

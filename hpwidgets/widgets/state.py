@@ -5,7 +5,7 @@ from __future__ import annotations
 import reprlib
 from collections.abc import Callable
 from typing import Any
-from weakref import WeakKeyDictionary
+from weakref import WeakKeyDictionary, WeakSet
 
 import traitlets
 
@@ -90,6 +90,9 @@ class State(traitlets.HasTraits):
     ) -> None:
         super().__init__()
         self._cached: tuple[tuple[Any, ...], Run] | None = None
+        # The classes that the model has had through one series of edits.
+        self._drafts: WeakSet[type] = WeakSet()
+        self._revising = False
         h0, p0 = check_start(model, h0, p0)
         self.set(model=model, h0=h0, p0=p0, generations=generations, log=log, shares=shares)
         self.set(extinction_threshold=extinction_threshold, pinned=pinned)
@@ -98,6 +101,12 @@ class State(traitlets.HasTraits):
     @traitlets.validate(*_CHECKS)
     def _check(self, proposal: Any) -> Any:
         return _CHECKS[proposal["trait"].name](proposal["value"])
+
+    @traitlets.observe("model")
+    def _note_class(self, change: Any) -> None:
+        if type(change["new"]) is not type(change["old"]) and not self._revising:
+            self._drafts.clear()
+        self._drafts.add(type(change["new"]))
 
     def set(self, **changes: Any) -> None:
         """Change traits and model parameters together. Observers see all of it, or after an error none."""
@@ -154,6 +163,20 @@ class State(traitlets.HasTraits):
 
     def __repr__(self) -> str:
         return f"State({self.model!r}, h0={self.h0:g}, p0={self.p0:g}, generations={self.generations})"
+
+
+def revise(state: State, model: Model) -> None:
+    """Give the state an edited form of its model, for which views keep their choices."""
+    state._revising = True
+    try:
+        state.model = model
+    finally:
+        state._revising = False
+
+
+def is_revision(state: State, earlier: type[Model]) -> bool:
+    """Whether only edits lie between a model of the ``earlier`` class and the state's."""
+    return earlier in state._drafts
 
 
 def as_state(source: State | Model) -> State:

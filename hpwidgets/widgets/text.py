@@ -52,7 +52,7 @@ def model_in_words(model: Model) -> str:
         for name, value in model.values.items()
         if value is not None
     )
-    return f"{model.title} with {values}"
+    return f"{model.title} with {values}" if values else model.title
 
 
 def parse_number(typed: str) -> float:

@@ -13,10 +13,12 @@ import traitlets
 
 from ... import widgets
 from ...io.saved import packing
+from ...io.saved.entries import check_keys
 from ...io.saved.snippet import snippet
-from ...io.saved.state import SavedState, check_keys, from_document, to_document
+from ...io.saved.state import SavedState, from_document, to_document
 from ...models import Model
 from ..comparisons import Comparisons
+from ..editor.view import EquationEditor
 from ..inputs.controls import Controls, Presets
 from ..page.component import Component, box, descendants, dispose
 from ..page.updates import updates
@@ -77,6 +79,8 @@ class Explorer(Component, metaclass=_FollowsLink):
         As for :class:`Controls`.
     name
         Tells this dashboard from others on the same page, so that a link finds it.
+    editor
+        Put an :class:`EquationEditor` at the top.
     **state_options
         As for :class:`State`, such as ``h0`` or ``log``.
     """
@@ -93,6 +97,8 @@ class Explorer(Component, metaclass=_FollowsLink):
         presets: Presets | None = None,
         name: str | None = None,
         models: Comparisons | bool = (),
+        *,
+        editor: bool = False,
         **state_options: Any,
     ) -> None:
         if isinstance(model, State):
@@ -103,14 +109,17 @@ class Explorer(Component, metaclass=_FollowsLink):
         self.name = name
         factories = {title: _listed(views) for title, views in (_TABS if tabs is None else tabs).items()}
         # Observers run in the order they were added. Views go first, so that plots move before readouts.
-        self.views = build(_listed(_VIEWS if views is None else views), self.state)
+        main_views = _listed(_VIEWS if views is None else views)
+        self.views = build([EquationEditor, *main_views] if editor else main_views, self.state)
         try:
             self.controls = Controls(self.state, parameters, presets, models)
         except Exception:
             dispose(self.views)
             raise
         if not any(isinstance(view, Verdict) for view in descendants(self.views)):
-            self.views.insert(0, Verdict(self.state))
+            # An editor stays on top, where a verdict that changes in length cannot move it.
+            leads = bool(self.views) and isinstance(self.views[0], EquationEditor)
+            self.views.insert(int(leads), Verdict(self.state))
         self._tabs = Tabs(self.state, self.views, factories)
         self.tabs = self._tabs.tabs
         self._classes = [type(item) for item in (self.state.model, *self.controls.models.values())]

@@ -12,6 +12,7 @@ import ipywidgets as w
 
 from ...io.saved import packing
 from ...io.saved.state import addressee
+from ..inputs.fields import NO_MATHS
 from ..inputs.files import FileButton
 from ..page.component import Component, answer, make, open_components
 from ..state import State
@@ -43,7 +44,7 @@ class ShareBar(Component):
         )
         self._answered: str | None = None
         self._waiting: tuple[str, str | int] | None = None
-        self._message = make(w.HTML, "hp-share-message hp-live mathjax_ignore tex2jax_ignore")
+        self._message = make(w.HTML, f"hp-share-message hp-live {NO_MATHS}")
         load = FileButton("Load", ".json", packing.FILE_LIMIT, self._load, self._refuse_file)
         super().__init__("hp-share" if dashboard.name else "hp-share hp-unnamed", [load, self._message])
 

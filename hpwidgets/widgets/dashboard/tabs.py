@@ -115,7 +115,7 @@ class Tabs:
         if title in self._unbuilt:
             try:
                 with dormant():
-                    self._boxes[title].children = build(self._unbuilt[title], self._state)
+                    self._fill(title, build(self._unbuilt[title], self._state))
             except Exception:
                 return  # Opening the tab will show why.
             del self._unbuilt[title]
@@ -127,7 +127,14 @@ class Tabs:
                 view.active = title == selected
         if selected in self._unbuilt:
             try:
-                children = build(self._unbuilt.pop(selected), self._state)
-            except Exception as error:
+                children = build(self._unbuilt[selected], self._state)
+                del self._unbuilt[selected]
+            except (
+                Exception
+            ) as error:  # The model may lack what a view asks for, so it is tried again next time.
                 children = [make(w.HTML, value=error_html(error))]
-            self._boxes[selected].children = children
+            self._fill(selected, children)
+
+    def _fill(self, title: str, children: list[w.Widget]) -> None:
+        old, self._boxes[title].children = self._boxes[title].children, children
+        dispose(old)

@@ -7,11 +7,13 @@ from dataclasses import replace
 from functools import partial
 from typing import Any
 
+from ...analysis.fitting.fittedparameters import fittable
 from ...analysis.fitting.series import Series
 from ...models import Beddington, HassellVarley, HollingII, May, Model, NicholsonBailey, Refuge
 from ..comparisons import Comparisons, labelled_models
 from ..dashboard.explorer import Explorer
-from ..state import State
+from ..editor.view import EquationEditor
+from ..state import State, is_revision
 from ..views.runs.timeseries import TimeSeries
 from ..views.stability.eigenvalues import Eigenvalues
 from .data import DataPanel
@@ -50,7 +52,7 @@ class FitLab(Explorer):
     series
         The counts to open with; by default a simulated example.
     compare
-        The models to rank; by default Nicholson-Bailey and its five remedies.
+        The models to rank; by default Nicholson-Bailey and its five remedies. A typed model joins them.
     loss, method
         As for :func:`fit`.
     name
@@ -76,6 +78,7 @@ class FitLab(Explorer):
         tabs: dict[str, Any] = {
             "Stability of this model": [Eigenvalues, TimeSeries],
             "Compare models": [partial(ModelRanking, setup=setup, models=dict(labelled_models(compare)))],
+            "Edit the equations": [EquationEditor],
         }
         super().__init__(state, views, tabs, presets={}, name=name, models=True)  # type: ignore[arg-type]
         self.data, self.plot, self.panel = self.views[-3:]
@@ -96,9 +99,15 @@ class FitLab(Explorer):
             self.state.start_at_counts()
 
     def _follow_class(self, change: dict) -> None:
-        if type(change["new"]) is not type(change["old"]) and not self._restoring:
+        old, new = change["old"], change["new"]
+        if type(new) is type(old) or self._restoring:
+            return
+        if not is_revision(self.state, type(old)):
             self._setup.change(vary=None)
             self.state.start_at_counts()
+        elif (ticked := self._setup.plan.vary) is not None:
+            kept = (name for name in fittable(new) if name in ticked or name not in old.parameters)
+            self._setup.change(vary=tuple(kept))
 
     def restore_document(self, document: Any) -> list[str]:
         # A saved state brings its own start and choices, which the observers above must leave alone.

@@ -131,10 +131,12 @@ class FitPanel(SetupView):
         self._rows.value = table_html(_rows(found), "Estimates", digits=5) if found else ""
         if found:
             self.summary = f"AIC {number(found.aic, 5)}, from {found.count} values. {found.message}"
+        elif self._job:
+            self.summary = "Searching from several starting points…"
+        elif self._ticks:
+            self.summary = "Ticked parameters will vary."
         else:
-            self.summary = (
-                "Searching from several starting points…" if self._job else "Ticked parameters will vary."
-            )
+            self.summary = "This model has no parameter to vary, so only its start can be fitted."
 
     def release_resources(self) -> None:
         self._drop()

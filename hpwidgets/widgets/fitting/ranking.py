@@ -11,6 +11,7 @@ import ipywidgets as w
 
 from ...analysis.fitting.fit import Fit
 from ...analysis.stability.equilibria import equilibrium
+from ...io.saved.equations import is_typed
 from ...models import Model
 from ..inputs.fields import menu
 from ..page.background import Stage
@@ -27,22 +28,28 @@ _CHOOSE = "Choose a model…"
 
 
 class ModelRanking(SetupView, HeavyView):
-    """Each model varies its usual unknowns. The table grows as the fits come in."""
+    """Each model varies its usual unknowns. The latest typed one joins in. The table grows fit by fit."""
 
     title = "Models compared"
 
     def __init__(self, state: State, setup: Setup, models: Mapping[str, Model]) -> None:
-        self.setup, self._models = setup, dict(models)
+        self.setup, self._rivals, self._models = setup, dict(models), dict(models)
         self._rows = make(w.HTML, "hp-rows")
         self._menu = menu("Put on the sliders", [_CHOOSE, *models], self._adopt)
         super().__init__(state, below=[self._rows, box("hp-row", [self._menu.widget])], classes="hp-wide")
         self.watch_setup()
 
-    def inputs(self) -> Plan:
-        return replace(self.setup.plan, vary=None)
+    def follow_model(self) -> None:
+        model = self.state.model
+        if is_typed(model) and type(model) not in map(type, self._models.values()):
+            self._models = {f"Typed: {model.title}": model, **self._rivals}
+            self._menu.offer([_CHOOSE, *self._models], _CHOOSE)
+
+    def inputs(self) -> tuple[Plan, dict[str, Model]]:
+        return replace(self.setup.plan, vary=None), self._models
 
     def stages(self) -> list[Stage]:
-        plan = self.inputs()
+        plan, _ = self.inputs()
         done: dict[str, Fit | str] = {}
         models = list(self._models.items())
 

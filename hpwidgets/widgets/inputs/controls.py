@@ -8,13 +8,14 @@ from typing import Any
 
 import ipywidgets as w
 
+from ...io.saved.equations import is_typed
 from ...models import MODELS, Model, Parameter
 from ..comparisons import Comparisons, labelled_models
 from ..page.component import Component, box, dispose, make
 from ..page.updates import updates
 from ..state import GENERATIONS, State, as_state
 from ..text import error_html
-from .fields import Field, NumberBox, Slider, button, checkbox, menu
+from .fields import Field, NumberBox, Slider, button, checkbox, menu, show_if
 
 Presets = Mapping[str, Mapping[str, Any]]
 
@@ -64,6 +65,8 @@ class Controls(Component):
             self.models = {model.title: model, **self.models}
         self._picker = menu("Model", list(self.models), self._pick, "hp-picker") if self.models else None
 
+        # The latest typed model and its start stay in the picker, so that a look at another loses nothing.
+        self._typed: dict[str, dict[str, Any]] = {}
         self._built_for: type | None = None
         self._fields: list[tuple[str, Field]] = []
         self._message = make(w.HTML, "hp-message")
@@ -99,11 +102,15 @@ class Controls(Component):
         parameters = self._chosen[1] if chosen else model.parameters.values()
         if self._picker:
             labels = [label for label, item in self.models.items() if type(item) is type(model)]
-            if self._picker.widget.value not in labels:
+            if not labels and is_typed(model):
+                label = f"Typed: {model.title}"
+                self._typed = {label: {}}
+                self._picker.offer([*self.models, label], label)
+            elif self._picker.widget.value not in labels:
                 self._picker.show(labels[0] if labels else None)
         self._presets = self._chosen_presets if chosen else model.presets
         self._preset_menu.offer([_NO_PRESET, *self._presets], _NO_PRESET)
-        _show_if(self._preset_menu.widget, bool(self._presets))
+        show_if(self._preset_menu.widget, bool(self._presets))
         self._fields = [
             (item.name, field) for item in (*parameters, GENERATIONS) for field in self._inputs(item)
         ]
@@ -115,16 +122,21 @@ class Controls(Component):
         if parameter.choices:
             return [menu(parameter.meaning or parameter.name, parameter.choices, on_value, "hp-choice")]
         label = f"Value of {parameter.symbol or parameter.name}"
-        return [Slider(parameter, on_value), NumberBox(label, on_value, self._complain, "hp-unlabelled")]
+        return [
+            Slider(parameter, on_value, is_typed(self.state.model)),
+            NumberBox(label, on_value, self._complain, "hp-unlabelled"),
+        ]
 
     def _follow(self, _: object = None) -> None:
         state = self.state
         with updates.lock:
             if type(state.model) is not self._built_for:
                 self._build(state.model)
+            if self._picker and (typed := self._typed.get(self._picker.widget.value)) is not None:
+                typed.update(model=state.model, h0=state.h0, p0=state.p0)
             for name, field in (*self._fields, *self._options.items()):
                 field.show(state.get(name))
-            _show_if(self._options["shares"].widget, state.model.capacity is not None)
+            show_if(self._options["shares"].widget, state.model.capacity is not None)
             self._pin.description = "Pin this run" if state.pinned is None else "Unpin"
             self._preset_menu.show(self._matching_preset())
             self._complain(None)
@@ -142,6 +154,9 @@ class Controls(Component):
         self._apply({name: value})
 
     def _pick(self, label: str) -> None:
+        if label in self._typed:
+            self._apply(dict(self._typed[label]))
+            return
         model = self.models[label]
         self._apply({"model": model, "h0": model.start[0], "p0": model.start[1]})
 
@@ -176,7 +191,3 @@ class Controls(Component):
 
     def release_resources(self) -> None:
         self.state.unobserve(self._follow)
-
-
-def _show_if(widget: w.DOMWidget, shown: bool) -> None:
-    (widget.remove_class if shown else widget.add_class)("hp-hidden")

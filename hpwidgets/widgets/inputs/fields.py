@@ -21,6 +21,7 @@ OnValue = Callable[[Any], None]
 OnError = Callable[[Exception | None], None]
 
 NO_PRESET = "Choose…"
+NO_MATHS = "mathjax_ignore tex2jax_ignore"
 
 
 class Field:
@@ -75,6 +76,10 @@ def checkbox(label: str, on_value: OnValue) -> Field:
     return Field(make(w.Checkbox, "hp-check", description=label, indent=False), on_value)
 
 
+def text_box(label: str, on_value: OnValue, classes: str = "") -> Field:
+    return Field(make(w.Text, f"hp-field {classes}", description=label, continuous_update=False), on_value)
+
+
 def menu(label: str, options: Any, on_value: OnValue, classes: str = "") -> Field:
     return Field(make(w.Dropdown, f"hp-field {classes}", description=label, options=options), on_value)
 
@@ -82,6 +87,10 @@ def menu(label: str, options: Any, on_value: OnValue, classes: str = "") -> Fiel
 def preset_menu(labels: Collection[str], on_value: OnValue) -> Field:
     """A view's menu of presets, hidden if there are none."""
     return menu("Show", [NO_PRESET, *labels], on_value, "" if labels else "hp-hidden")
+
+
+def show_if(widget: w.DOMWidget, shown: bool) -> None:
+    (widget.remove_class if shown else widget.add_class)("hp-hidden")
 
 
 def button(label: str, action: Callable[[], None], classes: str = "") -> w.Button:
@@ -113,9 +122,12 @@ class NumberBox(Field):
 
 
 class Slider(Field):
-    """A parameter's slider. A value beyond its range parks the handle at the nearer end."""
+    """A parameter's slider. A value beyond its range parks the handle at the nearer end.
 
-    def __init__(self, parameter: Parameter, on_value: OnValue) -> None:
+    With ``literal``, MathJax is kept from the label, which may have come from a link.
+    """
+
+    def __init__(self, parameter: Parameter, on_value: OnValue, literal: bool = False) -> None:
         low, high = parameter.slider
         if parameter.log:
             # Whole steps must end exactly at the top of the range.
@@ -127,7 +139,11 @@ class Slider(Field):
         else:
             kind, limits = w.FloatSlider, {"min": low, "max": high, "step": round_step((high - low) / 250)}
         symbol = f"<i>{escape(parameter.symbol)}</i> " if parameter.symbol else ""
-        label = {"description": symbol + escape(parameter.meaning), "description_allow_html": True}
+        words = symbol + escape(parameter.meaning)
+        if literal:
+            words = words.replace("$", "&#36;").replace("\\", "&#92;")
+            words = f'<span class="{NO_MATHS}">{words}</span>'
+        label = {"description": words, "description_allow_html": True}
         super().__init__(make(kind, "hp-slider", value=low, readout=False, **label, **limits), on_value)
         self._parameter = parameter
         self._value: object = object()

@@ -15,9 +15,9 @@ from .updates import updates
 
 STATIC = Path(__file__).with_name("static")
 # These are joined into one module, since the page gets it as text and could import no neighbour.
-_SCRIPTS = "access", "figure", "sharing", "updates", "bridge"
+_SCRIPTS = "access", "editor", "figure", "sharing", "updates", "bridge"
 # Where two rules weigh the same, the later sheet wins.
-_SHEETS = "fit lattice sharing tables base inputs controls views dashboard questions"
+_SHEETS = "fit lattice sharing tables base inputs controls views dashboard questions editor"
 _Widget = TypeVar("_Widget", bound=w.Widget)
 
 _numbers = itertools.count()

@@ -62,6 +62,7 @@ function describe(root) {
   nameFields(root);
   speakValues(root);
   if (root.matches(".hp-view")) nameView(root);
+  if (root.matches(".hp-editor")) nameEditor(root);
   if (root.matches(".hp-controls")) setAttributes(root, { role: "group", "aria-label": "Controls" });
   const question = root.matches(".hp-card") && root.querySelector(".hp-prose");
   if (question) setAttributes(root, { role: "group", "aria-labelledby": idOf(question) });
@@ -108,11 +109,12 @@ function makeAccessible(root, signal) {
   update();
   if (root.matches(".hp-explorer")) return void setTimeout(update, 1000);
 
-  // Parts arrive one by one, and are replaced when the model changes. Plots' insides are not watched.
+  // Parts arrive one by one, and are replaced when the model changes. A part's classes may come last.
+  // Plots' insides are not watched.
   const watched = new WeakSet();
   function follow() {
     for (const part of root.querySelectorAll(":scope > :not(.hp-plot, .hp-caption, .hp-key, .hp-given)")) {
-      if (!watched.has(part)) watch(part, { childList: true, subtree: true }, signal, update);
+      if (!watched.has(part)) watch(part, { childList: true, subtree: true, attributeFilter: ["class"] }, signal, update);
       watched.add(part);
     }
     update();

@@ -140,6 +140,7 @@ function connect(root, el, model, signal) {
   if (root.matches(".hp-exercise")) {
     followChecks(root, (typed) => model.send({ component, event: "checking", typed }), signal);
   }
+  if (root.matches(".hp-editor")) followTyping(root, signal);
   if (root.matches(".hp-lattice")) {
     acknowledgeFrames(root, (frame) => model.send({ component, event: "painted", frame }), signal);
   }

@@ -68,6 +68,11 @@ class HeavyView(View):
             raise self._failure
         self.draw()
 
+    def stand_idle(self, reason: str) -> None:
+        self._cancel()
+        self.result, self.busy, self._requested = None, False, _NOTHING
+        super().stand_idle(reason)
+
     def finish_work(self) -> None:
         self.catch_up()
         if self.busy and self.is_open:

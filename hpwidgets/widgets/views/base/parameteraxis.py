@@ -3,16 +3,20 @@
 from __future__ import annotations
 
 import math
+from contextlib import suppress
 from typing import Any
 
 import numpy as np
 
+from ....analysis.inputs import check_range
 from ....models import Model, Parameter
 from ...inputs.fields import tidy
 from ...plotting.plot import Layer
 from ...plotting.spans import Span, linear_span, log_span
 from ...plotting.styles import GREY, Style
-from ...state import State
+from ...state import State, is_revision
+
+NOTHING_TO_VARY = "This model has no parameter to vary. A new name in its equations would give it one."
 
 
 def other_values(model: Model, name: str) -> tuple[Any, ...]:
@@ -26,8 +30,31 @@ def numeric_options(model: Model) -> list[tuple[str, str]]:
 
 
 def default_parameter(model: Model) -> str:
-    """The parameter to vary when none is named."""
-    return model.focus or numeric_options(model)[0][1]
+    """The parameter to vary when none is named, or "" if the model has none."""
+    return model.focus or next((name for _, name in numeric_options(model)), "")
+
+
+def axis_range(
+    model: Model, name: str, low: float | None = None, high: float | None = None
+) -> tuple[float, float]:
+    """As ``check_range``, but a model with nothing to vary gets a range that is never shown."""
+    return check_range(model, name, low, high) if numeric_options(model) or name else (0.0, 1.0)
+
+
+def kept_range(
+    state: State, earlier: type[Model], name: str, low: float, high: float
+) -> tuple[float, float] | None:
+    """An axis's range after an edit of the ``earlier`` model, or None if it no longer applies.
+
+    One that was the whole of the slider goes on being so.
+    """
+    model = state.model
+    if not (is_revision(state, earlier) and name in earlier.parameters and name in model.parameters):
+        return None
+    if (low, high) != tuple(earlier.parameters[name].slider):
+        with suppress(ValueError):
+            return check_range(model, name, low, high)
+    return check_range(model, name, None, None)
 
 
 def parameter_span(parameter: Parameter, low: float, high: float) -> Span:

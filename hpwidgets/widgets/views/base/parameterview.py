@@ -3,11 +3,11 @@
 from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
+from contextlib import suppress
 from typing import Any
 
 import ipywidgets as w
 
-from ....analysis.inputs import check_range
 from ....models import Model
 from ...inputs.fields import NumberBox, menu
 from ...page.component import box
@@ -17,14 +17,23 @@ from ...state import State, as_state
 from ...text import number
 from .checks import check_axis
 from .heavy import HeavyView
-from .parameteraxis import default_parameter, load_value, numeric_options, other_values, parameter_span
+from .parameteraxis import (
+    NOTHING_TO_VARY,
+    axis_range,
+    default_parameter,
+    kept_range,
+    load_value,
+    numeric_options,
+    other_values,
+    parameter_span,
+)
 
 
 class ParameterView(HeavyView):
     """A view of ``parameter`` from ``low`` to ``high``. A click on a clickable plot loads that value.
 
     ``tools`` join the "Vary / from / to / now at" row, and ``above`` goes under it. A model of another
-    class brings its own parameter and range.
+    class brings its own parameter and range, unless it is an edit that leaves them standing.
     """
 
     settings: tuple[str, ...] = "parameter", "low", "high"
@@ -44,7 +53,7 @@ class ParameterView(HeavyView):
     ) -> None:
         state = as_state(state)
         self.parameter = parameter or default_parameter(state.model)
-        self.low, self.high = check_range(state.model, self.parameter, low, high)
+        self.low, self.high = axis_range(state.model, self.parameter, low, high)
         self._kind = type(state.model)
         self._menu = menu("Vary", numeric_options(state.model), self.vary)
         self._low = NumberBox(
@@ -65,6 +74,8 @@ class ParameterView(HeavyView):
         self.configure(parameter=parameter, low=low, high=high)
 
     def check_settings(self, model: Model, settings: Mapping[str, Any]) -> dict[str, Any]:
+        if settings["parameter"] == "" and not numeric_options(model):
+            return {**settings, "low": 0.0, "high": 1.0}
         low, high = check_axis(model, settings["parameter"], settings["low"], settings["high"])
         return {**settings, "low": low, "high": high}
 
@@ -74,7 +85,7 @@ class ParameterView(HeavyView):
         return super().settings_after(changes)
 
     def model_settings(self, model: Model) -> dict[str, Any]:
-        low, high = check_range(model, name := default_parameter(model), None, None)
+        low, high = axis_range(model, name := default_parameter(model))
         return {"parameter": name, "low": low, "high": high}
 
     @property
@@ -105,13 +116,22 @@ class ParameterView(HeavyView):
     def model_swapped(self) -> None:
         """Fit the view's settings to a model of another class. Extend this for settings of your own."""
         model = self.state.model
-        self.take_settings(self.model_settings(model))
-        self._menu.offer(numeric_options(model), self.parameter)
+        settings = self.model_settings(model)
+        if ends := kept_range(self.state, self._kind, self.parameter, self.low, self.high):
+            axis = {"parameter": self.parameter, "low": ends[0], "high": ends[1]}
+            settings |= axis
+            with suppress(ValueError):
+                settings = self.check_settings(model, self.current_settings() | axis)
+        self.take_settings(settings)
+        self._menu.offer(numeric_options(model), self.parameter or None)
 
     def follow_model(self) -> None:
         if type(self.state.model) is not self._kind:
-            self._kind = type(self.state.model)
             self.model_swapped()
+            self._kind = type(self.state.model)
+
+    def why_idle(self) -> str:
+        return "" if self.parameter else NOTHING_TO_VARY
 
     def start_redraw(self) -> None:
         self._menu.show(self.parameter)

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Sequence
+from functools import partial
 from html import escape
 from typing import TYPE_CHECKING
 
@@ -67,7 +68,16 @@ class View(Configurable, Exporting, Pointable):
 
     def on_new_inputs(self) -> None:
         self.last_complaint = None
-        self.draw_safely(self.start_redraw)
+        reason = self.why_idle()
+        self.set_class("hp-idle", bool(reason))
+        self.draw_safely(partial(self.stand_idle, reason) if reason else self.start_redraw)
+
+    def why_idle(self) -> str:
+        """Why the view has nothing to show for this model, if so. The reason then stands in for it."""
+        return ""
+
+    def stand_idle(self, reason: str) -> None:
+        self.summary, self.table = reason, {}
 
     def start_redraw(self) -> None:
         self.draw()

@@ -27,13 +27,13 @@ class Equations(View):
     def draw(self) -> None:
         model = self.state.model
         symbols, numbers = latex(model), latex(model, numbers=True)
-        self._symbols.value = _block("In symbols", symbols)
-        self._numbers.value = _block("With the current numbers", numbers)
+        self._symbols.value = maths_block("In symbols", symbols)
+        self._numbers.value = maths_block("With the current numbers", numbers)
         key = "H is hosts, P is parasitoids, and a prime marks the next generation."
         self.summary = f"{model_in_words(model)}. {key if symbols else 'This model gives no equations.'}"
         self.table = {"parameter": list(model.values), "value": list(model.values.values())}
 
 
-def _block(heading: str, lines: list[str]) -> str:
+def maths_block(heading: str, lines: list[str]) -> str:
     rows = "".join(rf"<p>\(\displaystyle {escape(line, quote=False)}\)</p>" for line in lines)
     return rows and f'<p class="hp-kicker">{heading}</p>{rows}'

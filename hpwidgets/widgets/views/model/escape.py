@@ -6,6 +6,7 @@ import math
 
 import numpy as np
 
+from ....io.saved.equations import is_typed
 from ....models import Model
 from ...comparisons import Comparisons, beside, labelled_models
 from ...plotting.plot import Layer, Plot
@@ -51,7 +52,8 @@ class EscapeCurve(View):
             Layer(style, shown, f, label) for style, (label, f) in zip(styles, curves.items(), strict=True)
         ]
 
-        r = model.values.get("r")
+        # In typed equations r may be anything, such as a rate inside an exponential.
+        r = _typed_growth(model, hosts) if is_typed(model) else model.values.get("r")
         level = math.nan if r is None else 1 / r if r else math.inf
         if level <= 1:
             layers.append(Layer(GUIDE, [0, across.high], [level, level], "1/r"))
@@ -66,3 +68,9 @@ class EscapeCurve(View):
             words += "1/r is above 1: hosts cannot replace themselves even if all escape."
         self.plots[0].show(across, linear_span("Share of hosts that escape, f", 0, 1), layers)
         self.summary, self.table = words.strip(), {"parasitoids": shown, **curves}
+
+
+def _typed_growth(model: Model, hosts: float) -> float | None:
+    """r, if it is the factor by which rare hosts multiply when there are no parasitoids."""
+    r, rare = model.values.get("r"), 1e-9 * (hosts or 1.0)
+    return r if r is not None and math.isclose(model.step(rare, 0.0)[0] / rare, r, rel_tol=1e-4) else None

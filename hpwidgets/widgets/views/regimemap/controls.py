@@ -40,7 +40,7 @@ class MapControls:
     def offer_parameters(self) -> None:
         """Offer those of the state's model, which is of another class than before."""
         for axis, field in self._menus.items():
-            field.offer(numeric_options(self._state.model), self._settings()[axis])
+            field.offer(numeric_options(self._state.model), self._settings()[axis] or None)
 
     def show(self) -> None:
         now = self._settings()

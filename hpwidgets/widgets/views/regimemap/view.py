@@ -9,7 +9,6 @@ from typing import Any
 import ipywidgets as w
 import numpy as np
 
-from ....analysis.inputs import check_range
 from ....analysis.longrun.attractor import Attractor, attractor
 from ....models import Model
 from ...page import background
@@ -19,7 +18,14 @@ from ...state import State, as_state
 from ...text import number
 from ..base.checks import check_axis, check_pair
 from ..base.heavy import HeavyView
-from ..base.parameteraxis import default_parameter, numeric_options, parameter_span, picked
+from ..base.parameteraxis import (
+    axis_range,
+    default_parameter,
+    kept_range,
+    numeric_options,
+    parameter_span,
+    picked,
+)
 from .cells import map_stages
 from .colours import COLOURINGS
 from .controls import MapControls
@@ -79,6 +85,8 @@ class RegimeMap(HeavyView):
         if new["colour"] not in tuple(COLOURINGS):
             choices = ", ".join(map(repr, COLOURINGS))
             raise ValueError(f"colour must be one of {choices}; got {reprlib.repr(new['colour'])}.")
+        if new["x"] == new["y"] == "" and not numeric_options(model):
+            return new | self.model_settings(model)
         for axis in "xy":
             ends = new[key := f"{axis}_range"]
             new[key] = check_axis(model, new[axis], *check_pair(key, (None, None) if ends is None else ends))
@@ -88,7 +96,7 @@ class RegimeMap(HeavyView):
 
     def model_settings(self, model: Model) -> dict[str, Any]:
         x, y = _axes(model, None, None)
-        x_range, y_range = (check_range(model, name, None, None) for name in (x, y))
+        x_range, y_range = (axis_range(model, name) for name in (x, y))
         return {"x": x, "y": y, "x_range": x_range, "y_range": y_range}
 
     @property
@@ -107,9 +115,18 @@ class RegimeMap(HeavyView):
     def follow_model(self) -> None:
         model = self.state.model
         if type(model) is not self._kind:
+            ranges = {
+                name: kept_range(self.state, self._kind, name, *ends) for name, ends in self._ranges.items()
+            }
+            x, y = (name if ranges[name] else None for name in (self.x, self.y))
+            x, y = _axes(model, x, None if x == y else y)
+            x_range, y_range = (ranges.get(name) or axis_range(model, name) for name in (x, y))
             self._kind = type(model)
-            self.take_settings(self.model_settings(model))
+            self.take_settings({"x": x, "y": y, "x_range": x_range, "y_range": y_range})
             self._controls.offer_parameters()
+
+    def why_idle(self) -> str:
+        return "A map needs a model with two numeric parameters." if self.x == self.y else ""
 
     def inputs(self) -> object:
         return self.work_inputs(), self.state.model, self.colour, self._answers
@@ -120,8 +137,6 @@ class RegimeMap(HeavyView):
         return type(state.model), others, list(self._ranges.items()), state.h0, state.p0
 
     def stages(self) -> list[background.Stage]:
-        if self.x == self.y:
-            raise ValueError("A map needs a model with two numeric parameters.")
         return map_stages(self.state.model, self._ranges, (self.state.h0, self.state.p0))
 
     def start_redraw(self) -> None:

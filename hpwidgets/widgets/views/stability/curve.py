@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from ....analysis.inputs import check_range, spaced
+from ....analysis.inputs import spaced
 from ....analysis.stability.equilibria import equilibrium_curve
 from ....analysis.stability.verdict import no_point
 from ....models import Model
@@ -16,7 +16,16 @@ from ...plotting.spans import finite_range, linear_span, log_span
 from ...plotting.styles import CURRENT_POINT, CURVE, GUIDE, NOTE, other_curve
 from ...state import State, as_state
 from ...text import number
-from ..base.parameteraxis import cursor, default_parameter, load_value, other_values, parameter_span
+from ..base.parameteraxis import (
+    NOTHING_TO_VARY,
+    axis_range,
+    cursor,
+    default_parameter,
+    kept_range,
+    load_value,
+    other_values,
+    parameter_span,
+)
 from ..base.view import View
 
 
@@ -37,17 +46,21 @@ class StabilityCurve(View):
     ) -> None:
         state = as_state(state)
         name = parameter or default_parameter(state.model)
-        self._chosen = type(state.model), name, check_range(state.model, name, low, high)
+        self._chosen = type(state.model), name, axis_range(state.model, name, low, high)
         self._cached: tuple[object, Any] = None, None
         super().__init__(state, [Plot("hp-clickable")])
 
     def _range(self) -> tuple[str, float, float]:
         model = self.state.model
         kind, name, limits = self._chosen
-        if type(model) is not kind:
-            name = default_parameter(model)
-            limits = check_range(model, name, None, None)
-        return name, *limits
+        if type(model) is kind:
+            return name, *limits
+        if kept := kept_range(self.state, kind, name, *limits):
+            return name, *kept
+        return default_parameter(model), *axis_range(model, default_parameter(model))
+
+    def why_idle(self) -> str:
+        return "" if self._range()[0] else NOTHING_TO_VARY
 
     def draw(self) -> None:
         model, point = self.state.model, self.state.equilibrium

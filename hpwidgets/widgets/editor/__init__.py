@@ -1,0 +1,1 @@
+"""The editor in which a model's equations are typed."""

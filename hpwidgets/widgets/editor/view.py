@@ -1,0 +1,214 @@
+"""The box in which equations are typed, beside the same equations as they were understood."""
+
+from __future__ import annotations
+
+import re
+import textwrap
+from collections.abc import Callable
+from html import escape
+from typing import Any
+
+import ipywidgets as w
+
+from ...io.saved.equations import is_typed
+from ...models import Model
+from ...models.equations.latex import latex
+from ...models.gallery import GALLERY
+from ..inputs.fields import Field, button, checkbox, guarded, menu, show_if, text_box
+from ..page.component import Component, box, make
+from ..page.updates import updates
+from ..state import State, as_state, revise
+from ..text import error_html
+from ..views.model.equations import maths_block
+from .draft import Draft, text_of, why_no_text
+from .ranges import Ranges
+
+_CHOOSE, _LAST_EDIT = "Gallery…", "Your last edit"
+_HINT = (
+    "H' and P' are next generation's hosts and parasitoids. A new name gets a slider. "
+    "Use + - * / ^, exp, ln, sqrt, min, max and W; # starts a comment."
+)
+_BLANK = "H' = r*H*exp(-a*P)\nP' = H*(1 - exp(-a*P))"
+
+
+class EquationEditor(Component):
+    """Edit the state's model as text, with its sliders' ranges. :class:`Controls` shows the sliders.
+
+    Attributes
+    ----------
+    error
+        What is wrong with the text, or None. While there is something, the state keeps the last good model.
+    """
+
+    error: Exception | None = None
+
+    def __init__(self, state: State | Model) -> None:
+        self.state = as_state(state)
+        self._draft, self._doubted = Draft(), ""
+        # The class and equations that the text belongs to, and all that would bring the edit back.
+        self._source: object = None
+        self._work: tuple[str, Draft, dict[str, Any]] | None = None
+        self._set_aside: tuple[str, Draft, dict[str, Any]] | None = None
+
+        # editor.js sends the text when the typing pauses.
+        options: dict[str, Any] = {
+            "description": "Equations",
+            "placeholder": _BLANK,
+            "continuous_update": False,
+        }
+        self._text = Field(make(w.Textarea, "hp-source hp-unlabelled", **options), self._take_text)
+        self._gallery = menu("Start from", [_CHOOSE, *GALLERY], self._start_from)
+        self._title = text_box("Title", self._labelling(self._retitle), "hp-label")
+        self._labels = checkbox("Edit labels", lambda shown: self.set_class("hp-labelling", shown))
+        self._ranges = Ranges(self._rerange, self._relabel, self._complain)
+        self._heading, self._maths = make(w.HTML, "hp-editor-title"), make(w.HTMLMath, "hp-maths")
+        self._note, self._problem = make(w.HTML, "hp-editor-note"), make(w.HTML, "hp-problem")
+        self._complaint = make(w.HTML)
+        self._accept = button("", self._accept_name, "hp-hidden")
+        mend = box("hp-row hp-mend", [self._problem, self._accept])
+        super().__init__(
+            "hp-editor hp-wide",
+            [
+                box("hp-row", [self._heading, self._title.widget, self._labels.widget, self._gallery.widget]),
+                box("hp-editor-panes", [self._text.widget, mend, self._maths]),
+                self._note,
+                self._ranges.widget,
+                self._complaint,
+            ],
+        )
+        self._follow()
+        self.state.observe(self._follow, ["model", "h0", "p0"])
+
+    @property
+    def text(self) -> str:
+        """The equations as typed. Assigning to it does what typing would."""
+        return self._text.widget.value
+
+    @text.setter
+    def text(self, text: str) -> None:
+        self._text.widget.value = text
+
+    def _follow(self, _: object = None) -> None:
+        """A model that came from elsewhere replaces the text, and any edit is set aside."""
+        with updates.lock:
+            if _source_of(self.state.model) != self._source:
+                self._begin(text_of(self.state.model), Draft())
+            elif self._work:
+                self._note_work()
+
+    def _begin(self, text: str, draft: Draft) -> None:
+        if self._work:
+            self._set_aside, self._work = self._work, None
+            self._gallery.offer([_CHOOSE, _LAST_EDIT, *GALLERY], _CHOOSE)
+        self._source, self._draft, self.error = _source_of(self.state.model), draft, None
+        self._text.show(text)
+        self._show()
+
+    def _note_work(self) -> None:
+        state = self.state
+        self._work = self.text, self._draft, {"model": state.model, "h0": state.h0, "p0": state.p0}
+
+    def _start_from(self, label: str) -> None:
+        self._gallery.show(_CHOOSE)
+        if label == _LAST_EDIT and self._set_aside:
+            text, draft, values = self._set_aside
+        elif label in GALLERY:
+            model = GALLERY[label].model()
+            text, draft = text_of(model), Draft()
+            values = {"model": model, "h0": model.start[0], "p0": model.start[1]}
+        else:
+            return
+        self._source = None
+        self.state.set(**values)
+        self._begin(text, draft)
+        if label == _LAST_EDIT:
+            self._take_text(text)
+
+    def _take_text(self, text: str) -> None:
+        try:
+            self._adopt(self._draft.with_text(self.state.model, text))
+            self.error = None
+        except Exception as error:  # Voila would show it nowhere.
+            self.error = error
+        self._note_work()
+        self._show()
+
+    def _accept_name(self) -> None:
+        self._draft.accept(self._doubted)
+        self._take_text(self.text)
+
+    def _rerange(self, name: str, low: float, high: float) -> None:
+        self._adopt(self._draft.with_range(self.state.model, name, low, high))
+        self._show()
+
+    def _relabel(self, name: str, meaning: str) -> None:
+        self._labelling(lambda words: self._draft.with_meaning(self.state.model, name, words))(meaning)
+
+    def _retitle(self, title: str) -> Model:
+        return self._draft.with_title(self.state.model, title)
+
+    def _labelling(self, change: Callable[[str], Model]) -> Callable[[str], None]:
+        def apply(words: str) -> None:
+            self._adopt(change(words))
+            self._show()
+
+        return guarded(apply, self._complain)
+
+    def _adopt(self, model: Model) -> None:
+        self._source = _source_of(model)
+        revise(self.state, model)
+        self._note_work()
+
+    def _complain(self, error: Exception | None) -> None:
+        self._complaint.value = error_html(error)
+
+    def _show(self) -> None:
+        model = self.state.model
+        text = text_of(model)
+        self._heading.value = f'<b class="hp-title">{escape(model.title)}</b>'
+        self._title.show(model.title)
+        for field in self._title, self._labels:
+            show_if(field.widget, bool(text))
+        self._maths.value = maths_block(
+            "Still running" if self.error else "Understood as", latex(model) if text else []
+        )
+        self._problem.value = _problem_html(self.text, self.error)
+        self._doubted = self._draft.doubted_name(self.text, self.error) if self.error else ""
+        self._accept.description = f"No, {self._doubted} is one name"
+        show_if(self._accept, bool(self._doubted))
+        self._note.value = "" if self.error else f"<p>{escape(_advice(model))}</p>"
+        self._ranges.show(_on_sliders(model))
+        self._complain(None)
+        self.set_class("hp-wrong", self.error is not None)
+
+    def release_resources(self) -> None:
+        self.state.unobserve(self._follow, ["model", "h0", "p0"])
+
+    def __repr__(self) -> str:
+        return f"EquationEditor({self.state.model!r})"
+
+
+def _source_of(model: Model) -> object:
+    return type(model), text_of(model)
+
+
+def _on_sliders(model: Model) -> dict[str, Any]:
+    """The parameters that the text mentions: a built-in model may have others."""
+    names = set(re.findall(r"\w+", text_of(model)))
+    return {name: item for name, item in model.parameters.items() if is_typed(model) or name in names}
+
+
+def _advice(model: Model) -> str:
+    if not (text := text_of(model)):
+        return why_no_text(model)
+    example = GALLERY.get(model.title)
+    return example.look_for if example and example.text == text else _HINT
+
+
+def _problem_html(text: str, error: Exception | None) -> str:
+    """The mistake, and under it the line that it is on."""
+    lines, number = text.splitlines(), getattr(error, "line", None)
+    if not number or number > len(lines):
+        return error_html(error)
+    line = textwrap.shorten(lines[number - 1][:1000], 120, placeholder=" …")
+    return error_html(error).removesuffix("</p>") + f"<code>{escape(line)}</code></p>"
