@@ -14,15 +14,15 @@ from contextlib import suppress
 from itertools import combinations
 
 from . import algebra as a
-from .increments import Increments
+from .increments import Increments, with_powers
 from .nodes import PRIME, Node, UndefinedError, nursery
 from .series import with_series
 
 _MOST_TERMS = 48
 # In a longer sum, only pairs and the whole are tried for cancelling.
 _SHORT_SUM = 8
-# A cure's result is cured in its turn, this many times over.
-_MOST_ROUNDS = 5
+# A cure's result is cured in its turn, as are the parts of it, down to this depth.
+_MOST_ROUNDS = 12
 
 
 class Stabiliser:
@@ -67,7 +67,7 @@ class Stabiliser:
             if part.kind != "number" and bool(part.densities) == bool(node.densities)
         ]
         escapes = tuple(part for part in inside if part.kind in ("exp", "power") and "P" in part.densities)
-        densities = [(a.P,), (a.H,), (a.H, a.P)] if node.densities else []
+        densities = [with_powers(node, *group) for group in ([a.P], [a.H], [a.H, a.P]) if node.densities]
         for small in dict.fromkeys([*densities, *((part,) for part in inside), escapes]):
             if small not in self._increments:
                 self._increments[small] = Increments(small)

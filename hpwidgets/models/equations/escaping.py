@@ -7,6 +7,7 @@ from contextlib import suppress
 
 from . import algebra as a
 from .derivatives import Derivatives
+from .increments import with_powers
 from .nodes import Node, UndefinedError
 from .series import limit_at_zero
 
@@ -31,16 +32,7 @@ def escaping_share(lines: Mapping[str, Node], hosts_with: Callable[[str, Node], 
 
 
 def _without_parasitoids(node: Node) -> Node:
-    absent = [a.P]
-    for part in node.walk():
-        with suppress(UndefinedError):
-            if (
-                part.kind == "power"
-                and part.parts[1].sign >= 0
-                and a.at_zero(absent)(part.parts[0]) is a.ZERO
-            ):
-                absent.append(part)
     try:
-        return a.at_zero(absent)(node)
+        return a.at_zero(with_powers(node, a.P))(node)
     except UndefinedError:
         return limit_at_zero(node, a.P)

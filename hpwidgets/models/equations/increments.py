@@ -7,6 +7,7 @@ such forms for any expression. They are identities, so they hold far from 0 too.
 from __future__ import annotations
 
 from collections.abc import Collection
+from contextlib import suppress
 from fractions import Fraction
 from functools import cache
 
@@ -88,9 +89,20 @@ class Increments:
         return a.pick(far, a.log(a.divide(node, base)), a.log1p(share))
 
 
+def with_powers(node: Node, *densities: Node) -> tuple[Node, ...]:
+    """The densities, and those powers within the node that vanish with them."""
+    small = densities
+    for part in node.walk():
+        if part.kind == "power" and part.parts[1].sign >= 0:
+            with suppress(UndefinedError):
+                if a.at_zero(small)(part.parts[0]) is a.ZERO:
+                    small += (part,)
+    return small
+
+
 def product_log(argument: Node) -> Node:
     """W(argument). That of a satiating parasitoid is written as its value at P = 0 times a share."""
-    increments = Increments([a.P])
+    increments = Increments(with_powers(argument, a.P))
     try:
         base = increments.base(argument)
         for factor, _ in a.factors(base)[1]:

@@ -35,6 +35,7 @@ ESCAPES = [
     "s*exp(-a*P) + (1 - s)*exp(-b*P)",
     "0.3*exp(-a*P) + 0.7/(1 + P)",
     "exp(-a*P)/(1 + b*P)",
+    "(exp(-a*P^2) + 1/(1 + b*P^m))/2",
     "exp(-b*(1 - exp(-a*P)))",
     "(1 + a*P)*exp(-a*P)",
     "(1 + a*P + (a*P)^2/2)*exp(-a*P)",
