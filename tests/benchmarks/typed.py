@@ -1,4 +1,4 @@
-"""A 64 × 64 map of each smooth model: typed as text against built in, and built in against the first release."""
+"""A 64 × 64 map of each smooth model: typed against built in, and built in against the first release."""
 
 import io
 import subprocess
