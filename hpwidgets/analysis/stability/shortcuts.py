@@ -7,6 +7,7 @@ import numpy as np
 from ...models import Model
 from ...models.escape import EscapeModel
 from ...models.logmath import Pair, quietly
+from ...models.written.hooks import takes_differences
 
 _STEP = "advance_logs", "advance", "equation_text"
 
@@ -55,7 +56,7 @@ def escapes_as_usual(model: Model) -> bool:
 
 
 def has_exact_slopes(model: Model) -> bool:
-    if not _supplier(model, "elasticities", _STEP):
+    if not _supplier(model, "elasticities", _STEP) or takes_differences(model):
         return False
     return _supplier(model, "hazard_elasticities", ()) is not EscapeModel
 

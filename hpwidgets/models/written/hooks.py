@@ -79,6 +79,12 @@ def _lines(source: Source, model: Model) -> tuple[str, ...]:
     return traced.lines if traced else ()
 
 
+def takes_differences(model: Model) -> bool:
+    """Whether the model's derivatives are those of a user's step that could not be traced."""
+    source = getattr(type(model).elasticities, "source", None)
+    return source is not None and not _written(source, model).traced
+
+
 @quietly
 def step_as_written(model: Model, h: Values, p: Values) -> Pair:
     """One step in plain floats, by the model's formulas as they are spelt, rounding faults and all."""

@@ -6,6 +6,7 @@ import pytest
 from scipy.special import lambertw
 
 import hpwidgets as hp
+from hpwidgets.analysis.stability.shortcuts import has_exact_slopes
 from hpwidgets.models.equations.latex import latex
 from hpwidgets.models.written.literal import Literal
 from tests.reference import typed_cases
@@ -106,6 +107,10 @@ def test_code_with_math_and_if_is_traced_and_so_is_exact():
     with np.errstate(all="ignore"):
         assert WithMath().elasticities(1.0, -40.0)[3] == pytest.approx(1, rel=1e-14)
         assert WithMath().advance_logs(0.0, 600.0)[0] == pytest.approx(-0.05 * math.exp(600), rel=1e-12)
+
+
+def test_only_a_traced_step_claims_exact_derivatives():
+    assert [has_exact_slopes(kind()) for kind in SPELLINGS] == [True, True, False, False]
 
 
 def test_a_sweep_follows():
