@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Mapping
+from contextlib import suppress
 
 from ..analysis.inputs import check_model
 from ..models import Model
@@ -28,5 +29,9 @@ def beside(model: Model, others: Iterable[tuple[str, Model]]) -> dict[str, Model
 
 
 def following(model: Model, other: Model) -> Model:
-    """The other model, with the first one's values for parameters of the same name."""
-    return other.replace(**{name: model.values[name] for name in other.values if name in model.values})
+    """The other model, with the first one's values for parameters of the same name, if it can take them."""
+    for name in other.values.keys() & model.values.keys():
+        # In typed equations the name may stand for something else, such as a number below 0.
+        with suppress(ValueError):
+            other = other.replace(**{name: model.values[name]})
+    return other

@@ -86,7 +86,9 @@ def test_a_name_that_is_taken_is_refused_in_words(editor, name):
 def test_a_range_below_zero_lets_a_parameter_be_negative(editor):
     editor.text = JOSTLING
     enter(editor, "w from", "-1")
-    editor.state.set(w=-0.001)
+    enter(editor, "c from", "-1")
+    editor.state.set(w=-0.001, c=-0.5)
+    assert hp.SeasonCurve(editor.state, compare=[hp.May]).error is None
     for typed, cause in ("5", "must rise"), ("", "a number at each end"), ("-1e200", "too wide"):
         enter(editor, "w from", typed)
         assert cause in page_text(editor)
