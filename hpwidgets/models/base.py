@@ -154,7 +154,7 @@ class Model:
         """A curve (x, y) through every coexistence point, which turns their search into a scan along t.
 
         The default is the parasitoid's nullcline, found by bisection. It assumes that more hosts give
-        more parasitoids.
+        more parasitoids, so the analyses do not use it: they search the whole plane.
         """
         low, high = np.full(np.shape(t), -700.0), np.full(np.shape(t), 700.0)
         for _ in range(62):

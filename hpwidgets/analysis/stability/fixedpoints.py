@@ -53,7 +53,7 @@ class FixedPoints:
 
     @classmethod
     def at(cls, model: Model, member: np.ndarray, x: np.ndarray, y: np.ndarray) -> FixedPoints:
-        owners, inside = model.take(member), np.isfinite(x + y)
+        owners, inside = _members(model, member), np.isfinite(x + y)
         # Inside, the elasticities are similar to the Jacobian, and cannot overflow as it can.
         matrix = owners.elasticities(x, y)
         if not inside.all():
@@ -90,7 +90,7 @@ def coexistence_points(model: Model, size: int, closed_form: bool = True) -> Fix
 
     # Each smooth piece is solved alone, and keeps the points that fall where that piece applies.
     owner, piece = np.divmod(np.arange(size * model.piece_count()), model.piece_count())
-    smooth = model.take(owner).on_piece(piece)
+    smooth = _members(model, owner).on_piece(piece)
     if shortcuts.has_balance_curve(model):
         usual = _GRID if type(model) in MODELS.values() else _WIDE_GRID
         grid = usual if model.balance_scan is None else model.balance_scan
@@ -98,7 +98,7 @@ def coexistence_points(model: Model, size: int, closed_form: bool = True) -> Fix
     else:
         found, x, y = _in_the_plane(smooth, len(owner))
     member = owner[found]
-    keep = np.isfinite(x + y) & (model.take(member).piece_at(x) == piece[found])
+    keep = np.isfinite(x + y) & (_members(model, member).piece_at(x) == piece[found])
     return FixedPoints.at(model, member[keep], x[keep], y[keep])
 
 
@@ -118,6 +118,13 @@ def boundary_points(model: Model, size: int) -> FixedPoints:
     return FixedPoints.at(model, *(np.concatenate(part) for part in zip(*parts, strict=True)))
 
 
+def _members(model: Model, which: np.ndarray) -> Model:
+    """Part of a batch. A single model stands for all its members, and keeps what it has cached."""
+    return (
+        model.take(which) if any(isinstance(value, np.ndarray) for value in model.values.values()) else model
+    )
+
+
 def _home(model: Model) -> np.ndarray:
     """The logarithms of the model's start, which hints at its units."""
     return np.clip(np.log([density or 1.0 for density in model.start]), -250, 250)
@@ -132,8 +139,7 @@ def _step(model: Model, member: np.ndarray, x: np.ndarray, y: np.ndarray) -> np.
     shape = np.broadcast_shapes(x.shape, y.shape)
     member, x, y = (np.broadcast_to(values, shape).ravel() for values in (member, x, y))
     result = np.empty((2, len(x)))
-    owners = model.take(member) if any(np.ndim(value) for value in model.values.values()) else model
-    result[0], result[1] = owners.advance_logs(x, y)
+    result[0], result[1] = _members(model, member).advance_logs(x, y)
     return result.reshape(2, *shape)
 
 
@@ -178,7 +184,7 @@ def _along(
     model: Model, size: int, curve: Curve, grid: np.ndarray = _GRID
 ) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
     def family(group: np.ndarray, members: np.ndarray) -> Callable[[np.ndarray], np.ndarray]:
-        chosen = model.take(group[members])
+        chosen = _members(model, group[members])
         # Along a balance curve the two drifts never share a sign, so their difference is 0 only if both are.
         return lambda t: np.subtract(*_drift(chosen, *curve(chosen, t)))
 
@@ -189,7 +195,7 @@ def _along(
     t = np.concatenate([roots for _, roots in found])
     order = np.lexsort((t, member))
     member, t = member[order], t[order]
-    chosen = model.take(member)
+    chosen = _members(model, member)
     x, y = np.broadcast_arrays(*curve(chosen, t))
     fixed = np.maximum(*np.abs(_drift(chosen, x, y))) < 1e-7  # A sign also changes at a jump.
     return member[fixed], x[fixed], y[fixed]

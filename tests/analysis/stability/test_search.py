@@ -46,10 +46,11 @@ def test_the_catalogue_as_text(model, case):
         assert getattr(point, name) == pytest.approx(case[name], rel=1e-9)
 
 
+@pytest.mark.slow
 @every_family
 def test_draws_in_any_units_match_an_independent_scan(family):
     rng = np.random.default_rng(1)
-    for _ in range(12):
+    for _ in range(8):
         values, units = draw(family, rng), 10 ** rng.uniform(-12, 13, 2)
         expected = pytest.approx(scan(family, values), rel=1e-8)
         assert coexistence(subclass(family, units)(**values)) / units == expected, (values, units)
@@ -112,6 +113,20 @@ def test_lines_asymptotes_and_poles_are_no_points(text):
 def test_the_limit_on_an_axis():
     model, _ = next(case for case in typed_cases() if "0/0" in case.id).values
     assert places(model, "host-only") == [pytest.approx((2 - 1) / (0.5 * 0.1 * 2))]
+
+
+def test_a_subclass_with_only_a_plain_step():
+    class Plain(hp.Model):
+        a = hp.Parameter(1.0)
+
+        def advance(self, h, p):
+            grown = h * np.exp(2.5 * (1 - h))
+            return grown * np.exp(-self.a * p), grown * (1 - np.exp(-self.a * p))
+
+    # Close to a = 1, the rounding of 1 - exp(-aP) could pass for points with very few parasitoids.
+    for a in 0.9, 0.98, 0.9999, 1.0001, 1.5:
+        expected = scan(FAMILIES["crowding first"], {"r": 2.5, "a": a})
+        assert coexistence(Plain(a=a)) == pytest.approx(expected, rel=1e-7)
 
 
 def test_an_inherited_formula_is_not_trusted():

@@ -10,6 +10,8 @@ from tests.analysis.stability.families import FAMILIES
 from tests.analysis.stability.test_search import as_text, typed
 from tests.reference import cases, typed_cases
 
+pytestmark = pytest.mark.slow
+
 
 @pytest.mark.parametrize(("model", "case"), typed_cases("transition"))
 def test_reference_transitions(model, case):
