@@ -23,6 +23,7 @@ from .equations.tokens import EquationError
 from .parameter import Parameter
 
 _START = Parameter(1.0, "a starting density", name="start")
+_ARRIVALS = "eH", "eP"
 _Definition = tuple[str, tuple[float, float], str, tuple[tuple[str, Parameter], ...]]
 
 
@@ -141,10 +142,15 @@ def _model_class(definition: _Definition) -> type[TypedModel]:
         "title": title,
         "start": start,
         "focus": next(iter(parameters), ""),
+        "immigration": _ARRIVALS if all(map(_may_be_zero, map(parameters.get, _ARRIVALS))) else None,
         "_definition": definition,
         "__doc__": "\n".join(compiled.system.lines),
     }
     return type(name[:60] or "TypedModel", (TypedModel,), parameters | namespace)
+
+
+def _may_be_zero(parameter: Parameter | None) -> bool:
+    return parameter is not None and parameter.low == 0 and not parameter.positive
 
 
 def _blank(definition: _Definition) -> TypedModel:

@@ -6,6 +6,7 @@ import numpy as np
 import pytest
 
 import hpwidgets as hp
+from hpwidgets.analysis.stability.phases import phases
 from hpwidgets.models.typed import parameter_for
 from tests.reference import cases, typed_cases
 
@@ -42,6 +43,12 @@ def test_equilibria_of_retyped_built_ins(model, case):
     point = hp.equilibrium(retyped(model))
     for name in "hosts", "parasitoids", "trace", "determinant":
         assert getattr(point, name) == pytest.approx(case[name], rel=1e-9)
+
+
+def test_a_retyped_extended_model_keeps_its_phases_and_its_immigration():
+    model = retyped(hp.Extended())
+    assert [phase.label for phase in phases(model, "a", 0.05, 100)] == ["S1", "Os", "S2"]
+    assert hp.metapopulation(model, 0.3, 0.3).model.eH == pytest.approx(0.18808, rel=1e-4)
 
 
 def test_a_typed_model_is_a_value_that_travels():

@@ -104,4 +104,6 @@ def _steadied_by(model: Model) -> str:
 
     if model.capacity is None:
         return "S2"
-    return "S1" if radius(K=math.inf) > radius(**dict.fromkeys(model.immigration or (), 0.0)) else "S2"
+    limit = model.parameter("K")
+    roomy = math.inf if limit.infinite else min(1e12 * model.capacity, limit.high)
+    return "S1" if radius(K=roomy) > radius(**dict.fromkeys(model.immigration or (), 0.0)) else "S2"
