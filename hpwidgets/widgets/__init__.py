@@ -10,6 +10,7 @@ if TYPE_CHECKING:
     from .inputs.controls import Controls
     from .questions.exercise import Exercise, ExerciseTable
     from .questions.prediction import Prediction
+    from .questions.task import Task
     from .state import State
     from .views.lattice.view import LatticeView
     from .views.longrun.metapopulation import Metapopulation
@@ -57,6 +58,7 @@ _HOMES = {
     "State": "state",
     "SweepView": "views.longrun.sweep",
     "SwitchTime": "views.model.choice",
+    "Task": "questions.task",
     "TimeSeries": "views.runs.timeseries",
     "TransitionTable": "views.stability.transitions",
     "Verdict": "views.runs.verdict",
@@ -67,7 +69,7 @@ __all__ = [
     "ExerciseTable", "Explorer", "FitLab", "InferiorShare", "JuryTriangle", "LatticeView", "Metapopulation",
     "OrbitDiagram",
     "PhasePlane", "Prediction", "PressureCurve", "RegimeMap", "ResultTable", "SeasonCurve", "SeasonPolicy",
-    "StabilityCurve", "State", "SweepView", "SwitchTime", "TimeSeries", "TransitionTable", "Verdict",
+    "StabilityCurve", "State", "SweepView", "SwitchTime", "Task", "TimeSeries", "TransitionTable", "Verdict",
 ]  # fmt: skip
 
 

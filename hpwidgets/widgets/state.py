@@ -14,6 +14,7 @@ from ..analysis.simulate import THRESHOLD, Run, simulate
 from ..analysis.stability.equilibria import Equilibrium, equilibria, equilibrium
 from ..io.saved.state import GENERATIONS, RunInputs
 from ..models import Model
+from .signal import Signal
 
 # A run does not record all that it was asked for, and a pinned one is saved as just that.
 _INPUTS: WeakKeyDictionary[Run, RunInputs] = WeakKeyDictionary()
@@ -93,6 +94,9 @@ class State(traitlets.HasTraits):
         # The classes that the model has had through one series of edits.
         self._drafts: WeakSet[type] = WeakSet()
         self._revising = False
+        # Called after any change to a trait, to a view's settings or to the open tab; and after a reset.
+        self.touched, self.was_reset = Signal(), Signal()
+        self.observe(self.touched)
         h0, p0 = check_start(model, h0, p0)
         self.set(model=model, h0=h0, p0=p0, generations=generations, log=log, shares=shares)
         self.set(extinction_threshold=extinction_threshold, pinned=pinned)
@@ -121,13 +125,22 @@ class State(traitlets.HasTraits):
         """The value of a trait or of a model parameter."""
         return getattr(self, name) if name in _CHECKS else self.model.values[self.model.parameter(name).name]
 
+    @property
+    def opening(self) -> dict[str, Any]:
+        """The traits as they were at first."""
+        return dict(self._opening)
+
     def reset(self) -> None:
-        """Return to the opening values; for a model of another class, to that class's defaults."""
+        """Return to the opening values; for a model of another class, to that class's defaults.
+
+        Views go back to their opening settings too.
+        """
         values = self._opening
         if type(self.model) is not type(values["model"]):
             h0, p0 = self.model.start
             values = values | {"model": type(self.model)(), "h0": h0, "p0": p0}
         self.set(**values)
+        self.was_reset()
 
     def pin(self) -> None:
         """Keep the current run on show, to compare later ones with."""

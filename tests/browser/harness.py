@@ -131,9 +131,16 @@ class Tab:
     def wait_until(self, condition, what):
         return wait_until(condition, what, lambda seconds: self.page.wait_for_timeout(seconds * 1000))
 
-    def ready(self):
-        """Wait until a lesson page has drawn its widgets and they have finished computing."""
+    def ready(self, skip=True):
+        """Wait until a lesson page has drawn its widgets and they have finished computing.
+
+        Unless told otherwise, skip any prediction that veils the experiment.
+        """
         expect(self.page.locator(".hp-page")).to_have_attribute("data-state", re.compile("ready|stopped"))
+        while skip and (veils := self.page.locator(".hp-veiled")).count():
+            left = veils.count() - 1
+            veils.first.get_by_role("button", name="Skip").click()
+            expect(veils).to_have_count(left)
         return self.settle()
 
     def settle(self):

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import reprlib
 from collections.abc import Callable, Mapping, Sequence
+from functools import partial
 from os import PathLike
 from pathlib import Path
 from typing import Any, ClassVar
@@ -22,11 +23,16 @@ from ..editor.view import EquationEditor
 from ..inputs.controls import Controls, Presets
 from ..page.component import Component, box, descendants, dispose
 from ..page.updates import updates
+from ..questions.prediction import Prediction
+from ..questions.task import Task
 from ..state import State, inputs_of, run_from
 from ..views.runs.verdict import Verdict
-from .link import page_address, token_in
+from .guide import Guide
+from .link import page_address, page_token, token_in
 from .share import ShareBar
 from .tabs import Factory, Tabs, build
+from .tasksetup import check_tasks, set_up
+from .veil import Veil
 
 Factories = Factory | Sequence[Factory]
 
@@ -81,6 +87,10 @@ class Explorer(Component, metaclass=_FollowsLink):
         Tells this dashboard from others on the same page, so that a link finds it.
     editor
         Put an :class:`EquationEditor` at the top.
+    prediction
+        The dashboard is veiled until this is locked in or skipped. A link lifts the veil too.
+    tasks
+        Shown one at a time above the plots. The last step compares the prediction with what happened.
     **state_options
         As for :class:`State`, such as ``h0`` or ``log``.
     """
@@ -99,6 +109,8 @@ class Explorer(Component, metaclass=_FollowsLink):
         models: Comparisons | bool = (),
         *,
         editor: bool = False,
+        prediction: Prediction | None = None,
+        tasks: Sequence[Task] = (),
         **state_options: Any,
     ) -> None:
         if isinstance(model, State):
@@ -108,6 +120,7 @@ class Explorer(Component, metaclass=_FollowsLink):
             self.state = State(model, **state_options)
         self.name = name
         factories = {title: _listed(views) for title, views in (_TABS if tabs is None else tabs).items()}
+        check_tasks(tasks, self.state, factories)
         # Observers run in the order they were added. Views go first, so that plots move before readouts.
         main_views = _listed(_VIEWS if views is None else views)
         self.views = build([EquationEditor, *main_views] if editor else main_views, self.state)
@@ -124,8 +137,30 @@ class Explorer(Component, metaclass=_FollowsLink):
         self.tabs = self._tabs.tabs
         self._classes = [type(item) for item in (self.state.model, *self.controls.models.values())]
         self._share = ShareBar(self)
-        main = [box("hp-views", self.views), self._share, *([self.tabs] if self.tabs else [])]
-        super().__init__("hp-explorer", [self.controls, box("hp-main", main)])
+        self.prediction, veil = prediction, prediction and Veil(prediction, self.lift_veil)
+        self.veiled = prediction is not None and not prediction.kept_work() and page_token() is None
+        prepare = partial(set_up, self.state, self._tabs)
+        self.guide = Guide(self.state, tasks, prediction, prepare, self._meets, name) if tasks else None
+        main = filter(None, [self.guide, box("hp-views", self.views), self._share, self.tabs])
+        parts = filter(None, [veil, self.controls, box("hp-main", main)])
+        super().__init__("hp-explorer" + " hp-veiled" * self.veiled, parts)
+
+    @property
+    def tab(self) -> str | None:
+        """The title of the open tab."""
+        return self._tabs.open_title
+
+    def view(self, kind: type) -> Any:
+        """The first view of a class, such as ``hp.LatticeView``, preferring those on show."""
+        return self._tabs.first(kind, self.tab)
+
+    def lift_veil(self) -> None:
+        """Show the dashboard, with or without a prediction."""
+        self.veiled = False
+        self.set_class("hp-veiled", False)
+
+    def _meets(self, task: Task) -> bool:
+        return not self.veiled and task.goal is not None and bool(task.goal(self))
 
     def to_json(self) -> str:
         """The whole state of the dashboard, as the text of a saved file."""
@@ -223,7 +258,7 @@ class Explorer(Component, metaclass=_FollowsLink):
         return notes if has_tab else [*notes, f"This dashboard has no tab called {reprlib.repr(saved.tab)}."]
 
     def __repr__(self) -> str:
-        return f"Explorer({self.state.model!r})"
+        return f"Explorer({self.state.model!r}{', veiled=True' * self.veiled})"
 
 
 def _listed(factories: Factories) -> list[Factory]:

@@ -97,6 +97,15 @@ class Tabs:
         }
         return settings, missing
 
+    def first(self, kind: type, preferred: str | None) -> View:
+        """The first view of a class: among the main ones, or in the preferred tab, or else in any."""
+        for title in dict.fromkeys((None, preferred, *self._boxes)):
+            self._prepare(title)
+            for view in views_in(self._main if title is None else self._boxes[title]):
+                if isinstance(view, kind):
+                    return view
+        raise LookupError(f"This dashboard has no {kind.__name__}.")
+
     def rest(self) -> None:
         for _, view in self.placed():
             view.active = False
@@ -129,11 +138,11 @@ class Tabs:
             try:
                 children = build(self._unbuilt[selected], self._state)
                 del self._unbuilt[selected]
-            except (
-                Exception
-            ) as error:  # The model may lack what a view asks for, so it is tried again next time.
+            except Exception as error:
+                # The model may lack what a view asks for, so it is tried again next time.
                 children = [make(w.HTML, value=error_html(error))]
             self._fill(selected, children)
+        self._state.touched()
 
     def _fill(self, title: str, children: list[w.Widget]) -> None:
         old, self._boxes[title].children = self._boxes[title].children, children

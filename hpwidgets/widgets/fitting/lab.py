@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 from functools import partial
 from typing import Any
@@ -13,6 +13,8 @@ from ...models import Beddington, HassellVarley, HollingII, May, Model, Nicholso
 from ..comparisons import Comparisons, labelled_models
 from ..dashboard.explorer import Explorer
 from ..editor.view import EquationEditor
+from ..questions.prediction import Prediction
+from ..questions.task import Task
 from ..state import State, is_revision
 from ..views.runs.timeseries import TimeSeries
 from ..views.stability.eigenvalues import Eigenvalues
@@ -55,7 +57,7 @@ class FitLab(Explorer):
         The models to rank; by default Nicholson-Bailey and its five remedies. A typed model joins them.
     loss, method
         As for :func:`fit`.
-    name
+    name, prediction, tasks
         As for :class:`Explorer`.
     """
 
@@ -71,6 +73,9 @@ class FitLab(Explorer):
         loss: str = "squares",
         method: str = "trajectory",
         name: str | None = None,
+        *,
+        prediction: Prediction | None = None,
+        tasks: Sequence[Task] = (),
     ) -> None:
         setup = self._setup = Setup(plan=Plan(example() if series is None else series, method, loss))
         state = _CountsState(NicholsonBailey() if model is None else model, setup)
@@ -80,9 +85,11 @@ class FitLab(Explorer):
             "Compare models": [partial(ModelRanking, setup=setup, models=dict(labelled_models(compare)))],
             "Edit the equations": [EquationEditor],
         }
-        super().__init__(state, views, tabs, presets={}, name=name, models=True)  # type: ignore[arg-type]
+        options: dict[str, Any] = {"name": name, "prediction": prediction, "tasks": tasks}
+        super().__init__(state, views, tabs, presets={}, models=True, **options)  # type: ignore[arg-type]
         self.data, self.plot, self.panel = self.views[-3:]
         setup.observe(self._follow_series, "plan")
+        setup.observe(state.touched, "plan")
         state.observe(self._follow_class, "model")
 
     @property

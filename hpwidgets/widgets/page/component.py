@@ -17,7 +17,7 @@ STATIC = Path(__file__).with_name("static")
 # These are joined into one module, since the page gets it as text and could import no neighbour.
 _SCRIPTS = "access", "editor", "figure", "sharing", "updates", "bridge"
 # Where two rules weigh the same, the later sheet wins.
-_SHEETS = "fit lattice sharing tables base inputs controls views dashboard questions editor"
+_SHEETS = "fit lattice sharing tables base inputs controls views dashboard questions editor guide"
 _Widget = TypeVar("_Widget", bound=w.Widget)
 
 _numbers = itertools.count()

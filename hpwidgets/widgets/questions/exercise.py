@@ -2,57 +2,29 @@
 
 from __future__ import annotations
 
-import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from html import escape
-from numbers import Real
 from typing import Any
 
 import ipywidgets as w
 
+from ...io.saved.entries import check_keys, entry
+from ...io.saved.state import RunInputs, SavedState, from_document, to_document
 from ...models import Model, Parameter
 from ..inputs.fields import button
-from ..page.component import Component, box, make
+from ..page.component import box, make
 from ..page.updates import updates
 from ..state import State, as_state
-from ..text import error_html, model_in_words, number, parse_number, prose
+from ..text import error_html, model_in_words, number, prose
+from .answers import Mark, asks_for_percentage, precision_in_words
+from .authored import QuestionError, checked_answer, worked_out
+from .blank import Blank, feedback_html
+from .work import Work, note_html
 
 _TOLERANCE = Parameter(0.01, "relative error allowed", name="tolerance")
-_NO_ANSWER = "This question has no answer for the current parameters. Change them, or press Reset."
 
 
-class _Blank:
-    """One thing to fill in: a number, or one of some choices."""
-
-    def __init__(self, label: str, answer: Any, choices: Sequence[str] | None) -> None:
-        self.label, self.answer, self.choices = label, answer, choices
-        if choices is None:
-            self.input = make(w.Text, "hp-field hp-answer", description=label, placeholder="a number")
-        else:
-            self.input = make(w.RadioButtons, "hp-choices", description=label, options=choices, value=None)
-        self.mark = make(w.HTML, "hp-mark")
-
-    def is_right(self, answer: Any, tolerance: float) -> bool:
-        if self.choices is not None:
-            return bool(self.input.value == answer)
-        given = parse_number(self.input.value)
-        if math.isinf(answer):
-            return bool(given == answer)
-        return bool(abs(given - answer) <= (tolerance + 1e-12) * (abs(answer) or 1.0))
-
-
-def _checked(answer: Any, choices: Sequence[str] | None) -> Any:
-    if choices is not None:
-        if answer not in choices:
-            raise ValueError(f"The answer {answer!r} is not among the choices {list(choices)!r}.")
-    elif answer is None or (isinstance(answer, Real) and math.isnan(answer)):
-        raise ValueError(_NO_ANSWER)
-    elif not isinstance(answer, Real):
-        raise ValueError(f"An answer must be a number unless there are choices; got {answer!r}.")
-    return answer
-
-
-class ExerciseTable(Component):
+class ExerciseTable(Work):
     """A question with several blanks, such as a row of a table, each marked by itself.
 
     Parameters
@@ -63,7 +35,14 @@ class ExerciseTable(Component):
         The labels of the multiple-choice blanks, each with its choices.
 
     The other arguments, and what an answer may be, are as for :class:`Exercise`.
+
+    Attributes
+    ----------
+    error
+        The exception that one of the teacher's functions last raised, or None.
     """
+
+    error: BaseException | None = None
 
     def __init__(
         self,
@@ -74,6 +53,8 @@ class ExerciseTable(Component):
         tolerance: float = _TOLERANCE.default,
         choices: Mapping[str, Sequence[str]] | None = None,
         state: State | Model | None = None,
+        *,
+        name: str | None = None,
     ) -> None:
         self.state = None if state is None else as_state(state)
         self._question, self._hint, self._solution = question, hint, solution
@@ -81,19 +62,21 @@ class ExerciseTable(Component):
         choices = choices or {}
         if unknown := set(choices) - set(blanks):
             raise ValueError(f"There are choices for {sorted(unknown)!r}, but no such blank.")
-        entries = {label: (answer, choices.get(label)) for label, answer in blanks.items()}
         self._computed = any(map(callable, blanks.values()))
-        if not entries:
+        if not blanks:
             raise ValueError("An exercise needs at least one blank.")
         if state is None and (self._computed or any(map(callable, (question, hint, solution)))):
             raise ValueError("A function of the model needs a model to work on: pass state=.")
-        for answer, options in entries.values():
+        for label, answer in blanks.items():
             if not callable(answer):
-                _checked(answer, options)
+                checked_answer(answer, choices.get(label))
 
-        self.solved = False
+        self.solved = self.solution_viewed = self._checked = False
         self._awaited: object = None
-        self._blanks = [_Blank(label, *entry) for label, entry in entries.items()]
+        self._opening: Any = self.state and self.state.model
+        # What is typed is an answer for this model, wherever the sliders have gone since.
+        self._answered_for: Any = self._opening
+        self._blanks = [Blank(label, answer, choices.get(label)) for label, answer in blanks.items()]
         self.inputs = {blank.label: blank.input for blank in self._blanks}
         self._prompt = make(w.HTMLMath, "hp-prose")
         # Apart from the question, so that a moving slider does not keep MathJax busy.
@@ -103,13 +86,19 @@ class ExerciseTable(Component):
         self._reveal = button("Show solution", lambda: self.show_solution(not self._worked.value))
         rows = box("hp-blanks", [part for blank in self._blanks for part in (blank.input, blank.mark)])
         buttons = box("hp-row", [button("Check", self._on_check, "hp-primary"), self._reveal])
+        classes = "hp-card hp-exercise" + (" hp-single" if len(blanks) == 1 else "")
+        parts = [self._prompt, self._given, rows, buttons, self._feedback, self._worked]
+        super().__init__(classes, parts, "exercise", name, "\n".join([self.question, *blanks]))
         self._restate()
-        classes = "hp-card hp-exercise" + (" hp-single" if len(entries) == 1 else "")
-        super().__init__(classes, [self._prompt, self._given, rows, buttons, self._feedback, self._worked])
         for blank in self._blanks:
             blank.input.observe(self._on_entry, "value")
         if self.state:
             self.state.observe(self._on_change, "model")
+
+    @property
+    def question(self) -> str:
+        """The wording, for the model that the answer was given for."""
+        return self._words(self._question, self._answered_for)
 
     def check(self) -> bool:
         """Mark what has been entered against the current model, and say whether all of it is right."""
@@ -121,20 +110,75 @@ class ExerciseTable(Component):
         self._reveal.description = "Hide solution" if shown else "Show solution"
         try:
             self._worked.value = self._solution_html() if shown else ""
-        except Exception as error:
+        except QuestionError as error:
             self._worked.value = error_html(error)
+        else:
+            if shown and not self.solution_viewed:
+                self.solution_viewed = True
+                self.work_changed()
 
-    def _now(self, item: Any) -> Any:
-        if not (callable(item) and self.state):
-            return item
+    def marks(self) -> dict[str, bool | None]:
+        """Each blank marked afresh, for the model that it was answered for. None if empty or unmarkable."""
+
+        def afresh(blank: Blank) -> bool | None:
+            try:
+                return self._mark(blank, self._answered_for) == "right" if blank.is_filled else None
+            except QuestionError:
+                return None
+            except ValueError:
+                return False
+
+        return {blank.label: afresh(blank) for blank in self._blanks}
+
+    def kept_work(self) -> dict[str, Any]:
+        answers = {blank.label: blank.input.value for blank in self._blanks if blank.is_filled}
+        work = {"answers": answers, "checked": self._checked, "solution_viewed": self.solution_viewed}
+        if answers and self._computed:
+            work["given"] = to_document(SavedState(RunInputs(self._answered_for, 1.0, 1.0, 1, None)))
+        return {key: value for key, value in work.items() if value}
+
+    def restore_work(self, kept: Any) -> None:
+        check_keys("an exercise", kept, ("answers", "checked", "solution_viewed", "given"))
+        answers = check_keys("an exercise's answers", entry(kept, "answers", dict, {}), self.inputs)
+        values = [blank.restorable(answers.get(blank.label)) for blank in self._blanks]
+        checked, viewed = (entry(kept, key, bool, False) for key in ("checked", "solution_viewed"))
+        model = self._model
+        if self.state and "given" in kept:
+            model = from_document(kept["given"], [type(self._opening), type(model)]).run.model
+        for blank, value in zip(self._blanks, values, strict=True):
+            blank.input.value = value
+        self._answered_for, self._checked, self.solution_viewed = model, checked, viewed
+        self.show_solution(False)
+        self._restate()
+        self.work_changed()
+
+    @property
+    def _model(self) -> Any:
+        return self.state and self.state.model
+
+    def _worked_out(self, function: Callable[[Model], Any], model: Model) -> Any:
         try:
-            return item(self.state.model)
-        except Exception as error:
-            # Most often the author's function asked for an equilibrium that is gone.
-            raise ValueError(f"{_NO_ANSWER} ({type(error).__name__}: {error})") from error
+            return worked_out(function, model, self._opening)
+        except QuestionError as error:
+            self.error = error.__cause__
+            raise
 
-    def _answer(self, blank: _Blank) -> Any:
-        return _checked(self._now(blank.answer), blank.choices)
+    def _words(self, text: Any, model: Model) -> str:
+        try:
+            return str(self._worked_out(text, model) if callable(text) else text or "")
+        except QuestionError as error:
+            return str(error)
+
+    def _answer(self, blank: Blank, model: Model) -> Any:
+        if not callable(blank.answer):
+            return blank.answer
+        return self._worked_out(lambda model: checked_answer(blank.answer(model), blank.choices), model)
+
+    def _is_percentage(self, blank: Blank, model: Model) -> bool | None:
+        return asks_for_percentage(blank.label) or asks_for_percentage(self._words(self._question, model))
+
+    def _mark(self, blank: Blank, model: Model) -> Mark:
+        return blank.marked(self._answer(blank, model), self._tolerance, self._is_percentage(blank, model))
 
     def _typed(self) -> list[str]:
         return [blank.input.value for blank in self._blanks if blank.choices is None]
@@ -153,49 +197,39 @@ class ExerciseTable(Component):
             self._awaited = None
             self._check()
         else:
+            self._answered_for, self._checked = self._model, False
             self._clear_marks()
+            self.work_changed()
 
     def _check(self) -> None:
+        self._answered_for, self._checked = self._model, any(blank.is_filled for blank in self._blanks)
+        self._show_marks()
+        self.work_changed()
+
+    def _show_marks(self) -> None:
         self._clear_marks()
         try:
-            self._feedback.value = self._mark()
-        except Exception as error:
+            marks = {blank: self._mark(blank, self._model) for blank in self._blanks if blank.is_filled}
+        except QuestionError as error:
             self._feedback.value = error_html(error)
-
-    def _mark(self) -> str:
-        filled = [blank for blank in self._blanks if blank.input.value not in (None, "")]
-        if not filled:
-            return _note("neutral", "Give an answer first.")
-        answers = [self._answer(blank) for blank in filled]
-        try:
-            marks = [
-                blank.is_right(answer, self._tolerance) for blank, answer in zip(filled, answers, strict=True)
-            ]
         except ValueError as unreadable:
             # What was typed goes in a code element, which MathJax leaves alone.
-            return _note("neutral", "", f"<p><code>{escape(str(unreadable))}</code></p>")
-        for blank, right in zip(filled, marks, strict=True):
-            blank.mark.value = (
-                '<b class="hp-right">✓ right</b>' if right else '<b class="hp-wrong">✗ not yet</b>'
-            )
-        total = len(self._blanks)
-        self.solved = sum(marks) == total
-        if self.solved:
-            return _note("right", "✓ Correct.")
-        if all(marks):
-            return _note("neutral", "Right so far. Fill in the rest.")
-        hint = self._now(self._hint)
-        heading = "✗ Not yet." if total == 1 else f"✗ {sum(marks)} of {total} right."
-        return _note("wrong", heading, prose(f"Hint: {hint}") if hint else "")
+            self._feedback.value = note_html("neutral", "", f"<p><code>{escape(str(unreadable))}</code></p>")
+        else:
+            for blank, mark in marks.items():
+                blank.show_mark(mark)
+            self.solved = list(marks.values()) == ["right"] * len(self._blanks)
+            hint = self._words(self._hint, self._model)
+            self._feedback.value = feedback_html(list(marks.values()), len(self._blanks), hint)
 
     def _solution_html(self) -> str:
         answers = []
         for blank in self._blanks:
-            answer = self._answer(blank)
+            answer = self._answer(blank, self._model)
             text = str(answer) if blank.choices is not None else number(answer, 4)
             answers.append(f"{blank.label if len(self._blanks) > 1 else 'Answer'}: {text}")
-        worked = self._now(self._solution)
-        return _note("neutral", "; ".join(answers), prose(worked) if worked else "")
+        worked = self._words(self._solution, self._model)
+        return note_html("neutral", "; ".join(answers), prose(worked) if worked else "")
 
     def _clear_marks(self) -> None:
         self.solved = False
@@ -207,14 +241,21 @@ class ExerciseTable(Component):
         updates.soon(self._restate)
 
     def _restate(self) -> None:
-        self._clear_marks()
-        try:
-            question = prose(self._now(self._question))
-            self._prompt.value = f'<p class="hp-kicker">Check yourself</p>{question}'
-        except Exception as error:
-            self._prompt.value = error_html(error)
-        if self._computed and self.state:
-            self._given.value = f"For {escape(model_in_words(self.state.model))}."
+        model = self._model
+        if self._checked and (not self._computed or model == self._answered_for):
+            self._show_marks()
+        else:
+            self._clear_marks()
+            if self._checked:
+                self._feedback.value = prose("Your answer is kept, for the values that the sliders had then.")
+        self._prompt.value = (
+            f'<p class="hp-kicker">Check yourself</p>{prose(self._words(self._question, model))}'
+        )
+        given = [f"For {escape(model_in_words(model))}."] if self._computed else []
+        if numeric := [blank for blank in self._blanks if blank.choices is None]:
+            percent = all(self._is_percentage(blank, model) for blank in numeric)
+            given.append(precision_in_words(self._tolerance, percent))
+        self._given.value = " ".join(given)
         self.show_solution(bool(self._worked.value))
 
     def release_resources(self) -> None:
@@ -233,6 +274,8 @@ class Exercise(ExerciseTable):
         A number or one of the ``choices``, or a function that computes it from the state's model.
     tolerance
         The relative error allowed; absolute where the answer is 0.
+    name
+        Lets kept work find it even after its wording has changed.
     """
 
     def __init__(
@@ -244,12 +287,10 @@ class Exercise(ExerciseTable):
         tolerance: float = _TOLERANCE.default,
         choices: Sequence[str] | None = None,
         state: State | Model | None = None,
+        *,
+        name: str | None = None,
     ) -> None:
         options = None if choices is None else {"Your answer": choices}
-        super().__init__(question, {"Your answer": answer}, hint, solution, tolerance, options, state)
+        blanks = {"Your answer": answer}
+        super().__init__(question, blanks, hint, solution, tolerance, options, state, name=name)
         (self.input,) = self.inputs.values()
-
-
-def _note(tone: str, heading: str, html: str = "") -> str:
-    lead = f"<p><strong>{escape(heading)}</strong></p>" if heading else ""
-    return f'<div class="hp-note hp-note-{tone}">{lead}{html}</div>'

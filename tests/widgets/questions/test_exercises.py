@@ -32,7 +32,7 @@ def test_the_answer_follows_the_model(exercise):
     assert not exercise.check()
 
 
-@pytest.mark.parametrize("typed", ["0.25+0.25", "<img src=x>", "nan"])
+@pytest.mark.parametrize("typed", ["0.25+m", "<img src=x>", "nan"])
 def test_typed_text_stays_text(exercise, typed):
     exercise.input.value = typed
     assert not exercise.check()

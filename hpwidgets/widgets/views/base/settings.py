@@ -18,7 +18,26 @@ class Configurable(Scheduled):
 
     def follow_state(self) -> None:
         self._opened_with = type(self.state.model), self.current_settings()
+        self._announced = self._opened_with[1]
+        if self.settings:
+            self.state.was_reset.connect(self.reset_settings)
         super().follow_state()
+
+    def reset_settings(self) -> None:
+        """Go back to the settings that the view opened with."""
+        with updates.lock:
+            self.restore_settings(self.restorable_settings(self.state.model, {}))
+            self.refresh()
+
+    def refresh(self) -> None:
+        super().refresh()
+        if self.settings and (now := self.current_settings()) != self._announced:
+            self._announced = now
+            self.state.touched()
+
+    def release_resources(self) -> None:
+        self.state.was_reset.disconnect(self.reset_settings)
+        super().release_resources()
 
     def check_settings(self, model: Model, settings: Mapping[str, Any]) -> dict[str, Any]:
         """All of ``settings`` as they are to be kept, or a ValueError. This changes nothing.

@@ -1,0 +1,184 @@
+"""A dashboard's tasks, one at a time, and at their end the prediction beside what happened."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Sequence
+from html import escape
+from typing import Any
+
+import ipywidgets as w
+
+from ...io.saved.entries import check_keys, entry
+from ..inputs.fields import button
+from ..page.component import box, make
+from ..page.updates import updates
+from ..questions.prediction import Prediction
+from ..questions.task import Task
+from ..questions.work import Work
+from ..state import State
+from ..text import error_html, prose
+
+_FAULTY = "This task has a fault in it. That is no mistake of yours: please tell your teacher."
+
+
+class Guide(Work):
+    """``set_up`` and ``is_met`` apply a task to the dashboard and test its goal there.
+
+    Attributes
+    ----------
+    position
+        The index of the task on show. After the last comes the comparison, if the prediction has an outcome.
+    notes, met
+        By the tasks' titles: what was written down, and the goals that have been met.
+    error
+        The exception that a task's set-up or goal last raised, or None.
+    """
+
+    def __init__(
+        self,
+        state: State,
+        tasks: Sequence[Task],
+        prediction: Prediction | None,
+        set_up: Callable[[Task], None],
+        is_met: Callable[[Task], bool],
+        name: str | None,
+    ) -> None:
+        self.tasks, self.position = tuple(tasks), 0
+        self.notes: dict[str, str] = {}
+        self.met: set[str] = set()
+        self.error: Exception | None = None
+        self._state, self._set_up, self._is_met = state, set_up, is_met
+        self._prediction = prediction if prediction and prediction.outcome is not None else None
+        self._resting = False
+        self._steps = [
+            button(str(index + 1), lambda index=index: self.go_to(index), "hp-step")  # type: ignore[misc]
+            for index in range(len(tasks) + bool(self._prediction))
+        ]
+        self._text, self._status = (
+            make(w.HTMLMath, "hp-prose hp-task-text"),
+            make(w.HTML, "hp-task-status hp-live"),
+        )
+        self._expected = make(w.HTMLMath, "hp-prose hp-task-expected")
+        self._note = make(w.Textarea, "hp-task-note", rows=2)
+        self._prepare = button("Set it up", self.set_up, "hp-primary")
+        self._next = button("Next task", lambda: self.go_to(self.position + 1))
+        parts = [
+            box("hp-task-main", [self._text, box("hp-row", [self._prepare, self._next, self._status])]),
+            box("hp-task-side", [box("hp-row hp-steps", self._steps), self._note]),
+            self._expected,
+        ]
+        super().__init__("hp-card hp-guide", parts, "tasks", name, "\n".join(task.title for task in tasks))
+        if self._prediction:
+            self._prediction.compared_elsewhere = True
+        self._note.observe(self._on_note, "value")
+        state.touched.connect(self._on_touch)
+        self._show()
+
+    @property
+    def task(self) -> Task | None:
+        """The task on show, or None at the comparison."""
+        return self.tasks[self.position] if self.position < len(self.tasks) else None
+
+    def is_done(self, task: Task) -> bool:
+        return task.title in self.met if task.goal else bool(self.notes.get(task.title, "").strip())
+
+    def go_to(self, position: int) -> None:
+        self.position = min(max(position, 0), len(self._steps) - 1)
+        if self._prediction and not self.task:
+            self._prediction.compare()
+        self._show()
+
+    def set_up(self) -> None:
+        """Reset the dashboard, and apply the task's set-up."""
+        if task := self.task:
+            self._resting = True  # The states on the way are not the student's doing.
+            try:
+                self._set_up(task)
+            except Exception as error:
+                self._report(error)
+                return
+            finally:
+                self._resting = False
+            self._look()
+
+    def kept_work(self) -> dict[str, Any]:
+        notes = {title: note for title, note in self.notes.items() if note}
+        work = {"position": self.position, "notes": notes, "met": sorted(self.met)}
+        return {key: value for key, value in work.items() if value}
+
+    def restore_work(self, kept: Any) -> None:
+        check_keys("the tasks", kept, ("position", "notes", "met"))
+        notes, met, position = (
+            entry(kept, "notes", dict, {}),
+            entry(kept, "met", list, []),
+            kept.get("position", 0),
+        )
+        if type(position) is not int or not all(isinstance(text, str) for text in (*notes.values(), *met)):
+            raise ValueError("Notes and tasks' titles must be text, and the position a whole number.")
+        # Notes on a task that the lesson no longer has are kept too.
+        self.notes, self.met = dict(notes), set(met)
+        self.go_to(position)
+
+    def _on_touch(self) -> None:
+        if not self._resting:
+            updates.soon(self._look)
+
+    def _look(self) -> None:
+        """A goal that has been met stays met."""
+        task = self.task
+        if not (self.is_open and task and task.goal) or task.title in self.met:
+            return
+        try:
+            met = self._is_met(task)
+        except Exception as error:
+            # A goal often asks about an equilibrium, which the sliders may have taken away.
+            if not isinstance(error, AttributeError | TypeError | ArithmeticError | ValueError | IndexError):
+                self._report(error)
+            self.error, met = error, False
+        if met:
+            self.met.add(task.title)
+            self._show()
+
+    def _report(self, error: Exception) -> None:
+        self.error, self._status.value = error, error_html(ValueError(_FAULTY))
+
+    def _on_note(self, change: dict[str, Any]) -> None:
+        if (task := self.task) and change["new"] != self.notes.get(task.title, ""):
+            self.notes[task.title] = change["new"]
+            self._show()
+
+    def _show(self) -> None:
+        task, count = self.task, len(self.tasks)
+        for index, step in enumerate(self._steps):
+            is_task = index < count
+            done = is_task and self.is_done(self.tasks[index])
+            step.description = ("✓" if done else "") + str(index + 1) if is_task else "Compare"
+            step.tooltip = (
+                self.tasks[index].title if is_task else "Compare your prediction with what happened"
+            )
+            for name, present in ("hp-current", index == self.position), ("hp-done", done):
+                (step.add_class if present else step.remove_class)(name)
+        for widget, shown in (
+            (self._note, task),
+            (self._prepare, task),
+            (self._next, self.position + 1 < len(self._steps)),
+        ):
+            (widget.remove_class if shown else widget.add_class)("hp-hidden")
+        self._next.description = "Next task" if self.position + 1 < count else "Compare with your prediction"
+        done = task is not None and self.is_done(task)
+        self._status.value = '<b class="hp-right">✓ Done</b>' if done else ""
+        self._expected.value = (
+            f"<details><summary>What you should have seen</summary>{prose(task.expect)}</details>"
+            if task and done and task.expect
+            else ""
+        )
+        if task:
+            heading = f"Task {self.position + 1} of {count} · {escape(task.title)}"
+            self._text.value = f'<p class="hp-kicker">{heading}</p>{prose(task.text)}'
+            self._note.description, self._note.value = task.ask, self.notes.get(task.title, "")
+        elif self._prediction:
+            self._text.value = f'<p class="hp-kicker">Your prediction</p>{self._prediction.comparison_html}'
+        self.work_changed()
+
+    def release_resources(self) -> None:
+        self._state.touched.disconnect(self._on_touch)

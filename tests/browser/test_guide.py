@@ -1,0 +1,49 @@
+"""A prediction, the veil and the tasks, in a real page."""
+
+from nbformat.v4 import new_markdown_cell
+from playwright.sync_api import expect
+
+from tests.browser.axe import findings
+from tests.browser.harness import write_notebook
+
+CELLS = [
+    new_markdown_cell("# A lesson\n\nDoes it settle?"),
+    "import hpwidgets as hp\nguess = hp.Prediction('Next?', ['calm', 'storm'], 'storm', 'Delay.')\nguess",
+    """hp.Explorer(hp.Extended(), prediction=guess, name="lab", tasks=[
+        hp.Task("Steady it", "Lower $a$.", {"a": 3}, lambda lab: lab.state.model.a < 0.1, expect="Calm."),
+        hp.Task("Look", "Just look."),
+    ])""",
+    new_markdown_cell("The answer is a storm."),
+]
+
+
+def test_predict_try_and_compare(open_url, scratch_server, scratch_folder):
+    write_notebook(scratch_folder / "guided.ipynb", *CELLS)
+    tab = open_url(scratch_server.lesson_url("guided")).ready(skip=False)
+    page = tab.page
+    secrets = (
+        page.get_by_text("The answer is a storm."),
+        page.locator(".hp-verdict"),
+        page.locator(".hp-plot").first,
+    )
+    for secret in secrets:
+        expect(secret).to_be_hidden()
+    page.get_by_label("calm").check()
+    page.get_by_role("button", name="Lock it in").click()
+    for secret in secrets:
+        expect(secret).to_be_visible()
+
+    page.get_by_role("button", name="Set it up").click()
+    expect(page.get_by_label("Value of a", exact=True)).to_have_value("3")
+    page.get_by_label("What did you see?").press_sequentially("It calms down.")
+    page.get_by_label("Value of a", exact=True).fill("0.08")
+    page.keyboard.press("Enter")
+    expect(page.locator(".hp-task-status")).to_have_text("✓ Done")
+    expect(page.get_by_label("What did you see?")).to_have_value("It calms down.")
+    assert findings(tab.settle()) == []
+
+    page.locator(".hp-tabs").scroll_into_view_if_needed()
+    expect(page.locator(".hp-task-text")).to_be_in_viewport()
+    page.get_by_role("button", name="Compare", exact=True).click()
+    expect(page.locator(".hp-guide")).to_contain_text("You predicted: calm")
+    assert tab.problems() == []
