@@ -34,7 +34,6 @@ Kind = Literal["equilibrium", "periodic", "quasi-periodic", "chaotic", "divergen
 
 # Unless told how long to run, the run goes on through these (transient, window) pairs until it is decided.
 _SCHEDULE = ((2_000, 4_000), (4_000, 16_000), (8_000, 48_000))
-_LONG_CYCLE = 400
 _ENSEMBLE = 256
 # The neighbours run mostly unmeasured, which is quick, to give a chaotic transient time to end.
 _ENSEMBLE_LENGTHS = 12_000, 4_000
@@ -124,6 +123,8 @@ class Attractor(Record):
                 )
             case "divergent":
                 return "The run never settles: its densities or their swings grow without bound."
+            case "extinct" if self.reason == "hosts alone":
+                return f"The hosts persist with no parasitoids, at {self.mean_hosts:.4g} on average."
             case "extinct" if self.mean_hosts > 0:
                 return f"The parasitoids die out, leaving {self.mean_hosts:.4g} hosts on average."
             case "extinct" if self.mean_parasitoids > 0:
@@ -168,8 +169,7 @@ def attractor(
             state = fate["state"]
             if schedule is _SCHEDULE and fate["kind"][0] == CHAOTIC:
                 _consult_neighbours(model, fate, lambda amount: report.tick(amount / _ENSEMBLE))
-            # Where the window holds several cycles, a longer one tells more than leaping does.
-            if may_leap and fate["reason"][0] == LONG_CYCLES and not fate["cycle_length"][0] < _LONG_CYCLE:
+            if may_leap and fate["reason"][0] == LONG_CYCLES:
                 may_leap = False
                 _follow_outbreaks(model, start, fate, report.tick)
             if not is_open(fate)[0] or fate["reason"][0] == AFTER_CHAOS:
@@ -177,7 +177,10 @@ def attractor(
     numbers = {name: float(fate[name][0]) for name in FIELDS}
     if math.isfinite(numbers["period"]) and KINDS[fate["kind"][0]] != "quasi-periodic":
         numbers["period"] = int(numbers["period"])
-    return Attractor(cast(Kind, KINDS[fate["kind"][0]]), **numbers, reason=REASONS[fate["reason"][0]])
+    kind, reason = cast(Kind, KINDS[fate["kind"][0]]), REASONS[fate["reason"][0]]
+    if start[1, 0] == -np.inf and numbers["mean_parasitoids"] == 0 < numbers["mean_hosts"]:
+        reason = "hosts alone"
+    return Attractor(kind, **numbers, reason=reason)
 
 
 def _follow_outbreaks(model: Model, start: np.ndarray, fate: Arrays, tick: Callable[[int], None]) -> None:

@@ -162,8 +162,8 @@ def _judge(model: Model, seen: Arrays, generations: int) -> Arrays:
     # over the window, and at the rate of 1.3 in its second half.
     no_growth = (e_folds[0] > -1) & (e_folds[0] < 4) & (e_folds[2] < 2)
     steady = many_cycles & no_growth & (mean_drift < 2e-3).all(axis=0) & (swing_drift < 0.01)
-    steady[steady] = _is_no_slow_spiral(
-        model.take(steady), np.log(means[:, 0, steady]), swing_drift[steady] / (generations / 2)
+    steady[steady] = _is_closed_curve(
+        model.take(steady), np.log(means[:, 0, steady]), swing_drift[steady], e_folds[0, steady], generations
     )
     chaotic = many_cycles & (e_folds[0] > 8) & (e_folds[1:] > 2).all(axis=0) & (swing_drift < 1)
     gone, doubtful = fates_of_the_rare(model, seen, generations)
@@ -174,7 +174,7 @@ def _judge(model: Model, seen: Arrays, generations: int) -> Arrays:
         UNDECIDED,
     )
     low, high = np.fmin(*seen["lows"]), np.fmax(*seen["highs"])
-    deep = (low < high - _DEEP_TROUGH).any(axis=0) & (generations >= _SHORTEST_WINDOW)
+    deep = (low < high - _DEEP_TROUGH).any(axis=0) & ~many_cycles & (generations >= _SHORTEST_WINDOW)
     reason = np.select(
         [kind != UNDECIDED, doubtful.any(axis=0), deep], [NO_REASON, BARELY_GROWING, LONG_CYCLES], NO_REASON
     )
@@ -185,7 +185,9 @@ def _judge(model: Model, seen: Arrays, generations: int) -> Arrays:
         for statistic, values in statistics.items()
         for index, species in enumerate(_SPECIES)
     }
-    alive = kind != EXTINCT
+    # A slice of one long cycle says nothing of its length or of its averages.
+    whole = reason != LONG_CYCLES
+    alive = (kind != EXTINCT) & whole
     cycle = np.where(alive & (seen["frequency"] * generations >= 3), 1 / seen["frequency"], np.nan)
     exact = (kind == PERIODIC) | (kind == EQUILIBRIUM)
     turns = np.round(seen["return_time"] / cycle)
@@ -196,14 +198,20 @@ def _judge(model: Model, seen: Arrays, generations: int) -> Arrays:
         "period": np.select([exact, kind == QUASI_PERIODIC], [seen["return_time"], cycle], np.nan),
         "cycle_length": np.select([kind == EQUILIBRIUM, exact], [np.nan, seen["return_time"] / turns], cycle),
         "lyapunov": np.where(alive, lyapunov[0], np.nan),
-        "pressure": np.where(fate["mean_hosts"] > 0, fate["mean_parasitoids"] / fate["mean_hosts"], np.nan),
+        "pressure": np.where(
+            whole & (fate["mean_hosts"] > 0), fate["mean_parasitoids"] / fate["mean_hosts"], np.nan
+        ),
     }
 
 
-def _is_no_slow_spiral(model: Model, centre: np.ndarray, drift: np.ndarray) -> np.ndarray:
-    """Whether the swings hold far steadier than they would in a spiral about the equilibrium inside them."""
+def _is_closed_curve(
+    model: Model, centre: np.ndarray, swing_drift: np.ndarray, e_folds: np.ndarray, generations: int
+) -> np.ndarray:
+    """Whether steady swings are no slow spiral about the equilibrium inside them, nor faint chaos."""
     points = nearest_points(model, *centre)
-    rate = np.abs(np.log(points.radius))
-    cycles = np.ones(len(drift), dtype=bool)
-    cycles[points.member] = (rate <= NEUTRAL) | (drift[points.member] < 0.1 * rate)
-    return cycles
+    rate, inside = np.abs(np.log(points.radius)), points.member
+    closed = np.ones(len(e_folds), dtype=bool)
+    closed[inside] = (rate <= NEUTRAL) | (swing_drift[inside] < 0.05 * rate * generations)
+    # Shear lasts only while neighbouring curves do, which is not long if the equilibrium repels briskly.
+    closed[inside] &= (rate * generations < 20) | (np.abs(e_folds[inside]) < 0.8)
+    return closed

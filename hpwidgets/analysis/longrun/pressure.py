@@ -41,6 +41,7 @@ class Pressure(Result):
     curvature: np.ndarray
     by_logarithm: bool
     transitions: Records[Transition]
+    reason: np.ndarray
 
     @property
     def buffering(self) -> np.ndarray:
@@ -108,5 +109,15 @@ def pressure_curve(
                 curvature[inside[wide]] = np.gradient(slope[inside[wide]], at[wide])
     unstable = balance.spectral_radius > 1 - 1e-9
     return Pressure(
-        name, values, kind, pressure, balance.pressure, unstable, slope, curvature, by_logarithm, found
+        name,
+        values,
+        kind,
+        pressure,
+        balance.pressure,
+        unstable,
+        slope,
+        curvature,
+        by_logarithm,
+        found,
+        fates.reason,
     )

@@ -126,7 +126,11 @@ def _solve(supplied: Callable[[np.ndarray], np.ndarray], guess: np.ndarray) -> t
         trials = arrivals[:, None] * np.exp(_PROBE * np.eye(2, 3, 1))[:, [0, *(free + 1)]]
         gaps = np.log(supplied(trials)[free] / trials[free])
         if not (gaps < np.inf).all():
-            return arrivals, np.nan, "the densities grow without bound or turn negative, so they have no mean"
+            return (
+                arrivals,
+                np.nan,
+                "the densities grow without bound or their run ends, so they have no mean",
+            )
         gap, residual = gaps[:, 0], float(np.abs(gaps[:, 0]).max())
         stalled = 0 if residual < 0.5 * best[0] else stalled + 1
         best = min(best, (residual, arrivals.copy()), key=lambda entry: entry[0])

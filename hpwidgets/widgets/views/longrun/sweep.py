@@ -25,6 +25,7 @@ from ...text import number
 from ..base.checks import check_flag
 from ..base.parameteraxis import cursor
 from ..base.parameterview import ParameterView
+from ..base.undecided import explain_undecided
 from ..base.units import density_label, units_along
 
 # Values, generations discarded, generations measured, and further tries where the fate is undecided.
@@ -36,6 +37,7 @@ _SHADES = {
 }
 _BOUNDARY = Style(GREY, size=1, opacity=0.5, depth=8)
 _UNDECIDED = Style(GREY, "dots", 4)
+_TOO_LONG = Style(PURPLE, "dots", 4)
 _EXTREMES = "max_hosts", "min_hosts", "max_parasitoids", "min_parasitoids"
 
 
@@ -102,7 +104,9 @@ class SweepView(ParameterView):
         fates, balance, stretches = self.result
         values = fates.values[name]
         x, unit = across.at(values), units_along(state.model, state.shares, name, values)
-        table = {field: getattr(fates, field) / unit for field in _EXTREMES}
+        # The extremes of a slice of one long cycle would draw spikes that are not there.
+        too_long = fates.reason == "long cycles"
+        table = {field: np.where(too_long, np.nan, getattr(fates, field) / unit) for field in _EXTREMES}
         table |= {
             "equilibrium_hosts": balance.hosts / unit,
             "equilibrium_parasitoids": balance.parasitoids / unit,
@@ -114,12 +118,15 @@ class SweepView(ParameterView):
             density_label(state, "Peak and trough"), self.log_density, max(least, most - 35), most + 0.3
         )
         y = up.at_logs(logs)
-        undecided = x[fates.kind == "undecided"]
+        undecided = x[(fates.kind == "undecided") & ~too_long]
         densities = [
             Layer(HOST, joined([x, x]), joined(y[:2]), "hosts"),
             Layer(PARASITOID, joined([x, x]), joined(y[2:4]), "parasitoids"),
             Layer(GUIDE, joined([x, x]), joined(y[4:]), "equilibrium"),
             Layer(_UNDECIDED, undecided, np.full(len(undecided), up.along(0.02)), "undecided"),
+            Layer(
+                _TOO_LONG, x[too_long], np.full(too_long.sum(), up.along(0.02)), "cycles too long to measure"
+            ),
             cursor(across, up, value, f"current {parameter.symbol}"),
             *_shading(stretches, across, up),
             _phase_names(stretches, across, up),
@@ -129,11 +136,11 @@ class SweepView(ParameterView):
             Layer(CURVE, x, fates.cycle_length, "period in generations"),
             cursor(across, longest, value),
         ]
-        if np.isnan(fates.cycle_length).all():
+        if np.isnan(fates.cycle_length).all() and not too_long.any():
             periods.append(Layer(NOTE, across.along(0.5), longest.along(0.5), text=["no lasting cycles"]))
         self.plots[0].show(replace(across, label=""), up, densities)
         self.plots[1].show(across, longest, [*periods, *_shading(stretches, across, longest)])
-        self.summary = _describe(parameter.symbol, stretches, fates.kind, up.misses(y))
+        self.summary = _describe(parameter.symbol, stretches, fates, up.misses(y))
         self.table = {name: values, "kind": fates.kind, **table, "cycle_length": fates.cycle_length}
 
 
@@ -157,7 +164,8 @@ def _phase_names(stretches: list[Phase], across: Span, up: Span) -> Layer:
     return Layer(NOTE, ends.mean(axis=1), heights, text=[phase.label for phase in stretches])
 
 
-def _describe(symbol: str, stretches: list[Phase], kinds: np.ndarray, cut: bool) -> str:
+def _describe(symbol: str, stretches: list[Phase], fates: Sweep, cut: bool) -> str:
+    kinds = fates.kind
     if not stretches:
         return f"A first sketch, at {len(kinds)} values of {symbol}. Refining…"
     parts = [
@@ -166,5 +174,5 @@ def _describe(symbol: str, stretches: list[Phase], kinds: np.ndarray, cut: bool)
     ]
     counts = ", ".join(f"{count} {kind}" for kind, count in Counter(kinds.tolist()).most_common())
     edge = " A line along the edge is off the scale." if cut else ""
-    fates = f"Fates at {len(kinds)} values: {counts}."
-    return f"As {symbol} rises: {'; '.join(parts)}. {fates}{edge} Click to go to a value."
+    tally = f"Fates at {len(kinds)} values: {counts}.{explain_undecided(fates.reason)}"
+    return f"As {symbol} rises: {'; '.join(parts)}. {tally}{edge} Click to go to a value."

@@ -17,6 +17,7 @@ from ...plotting.spans import Span, finite_range, linear_span
 from ...plotting.styles import CURVE, GREY, NOTE, PURPLE, Style
 from ...text import number, shares_in_words
 from ..base.parameteraxis import cursor
+from ..base.undecided import explain_undecided
 from .stages import Outcome
 
 _ZERO = Style(GREY, size=1, depth=4)
@@ -64,7 +65,9 @@ def _describe(symbol: str, values: np.ndarray, fates: Sweep, cut: bool, rough: b
     span = f"{len(values):,} values of {symbol} from {number(values[0], 7)} to {number(values[-1], 7)}"
     if rough:
         return f"A first sketch, at {span}. Refining…"
-    sentences = [f"At {span}: {shares_in_words(Counter(fates.kind.tolist()))}."]
+    sentences = [
+        f"At {span}: {shares_in_words(Counter(fates.kind.tolist()))}.{explain_undecided(fates.reason)}"
+    ]
     if (chaotic := fates.kind == "chaotic").any():
         peak = np.argmax(np.where(chaotic, fates.lyapunov, -np.inf))
         sentences.append(

@@ -15,6 +15,7 @@ from ...plotting.spans import Span, finite_range, linear_span, log_span
 from ...plotting.styles import CURVE, GREEN, GREY, NOTE, PURPLE, Style
 from ...text import number
 from ..base.parameteraxis import cursor
+from ..base.undecided import explain_undecided
 
 COLOURS = PURPLE, GREEN, "#c48a00", "#d1477a", "#2aa5b8", GREY
 DERIVATIVES = {"none": "", "first": "slope", "second": "curvature"}
@@ -67,7 +68,7 @@ def _describe(label: str, curve: Pressure, symbol: str) -> str:
         words += f"; transitions at {' and '.join(map(told, curve.transitions))}"
     if undecided := int((curve.kind == "undecided").sum()):
         words += f"; {undecided} of {len(curve.kind)} runs undecided"
-    return f"{f'For {label}' if label else 'In this range'}, {words}."
+    return f"{f'For {label}' if label else 'In this range'}, {words}.{explain_undecided(curve.reason)}"
 
 
 def _draw_derivative(

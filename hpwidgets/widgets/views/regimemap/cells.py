@@ -60,7 +60,9 @@ def map_stages(
         if not boundary and detail is not _SKETCH:
             boundary.append(stability_boundary(model, ranges, progress=lambda share: progress(1.0)))
         x, y = axes(detail)
-        fields = {name: np.concatenate([getattr(part, name) for part in parts]) for name in FIELDS}
+        fields = {
+            name: np.concatenate([getattr(part, name) for part in parts]) for name in (*FIELDS, "reason")
+        }
         latest[:] = [Cells(x, y, fields, boundary[0] if boundary else (np.empty(0), np.empty(0)))]
         return latest[0]
 

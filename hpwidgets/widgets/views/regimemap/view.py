@@ -26,6 +26,7 @@ from ..base.parameteraxis import (
     parameter_span,
     picked,
 )
+from ..base.undecided import explain_undecided
 from .cells import map_stages
 from .colours import COLOURINGS
 from .controls import MapControls
@@ -198,6 +199,7 @@ class RegimeMap(HeavyView):
         )
         size = f"{len(cells.x)} × {len(cells.y)} points"
         shares = f"A first sketch of {size}; refining…" if self.busy else f"Of {size}: {picture.shares}."
+        shares += "" if self.busy else explain_undecided(cells.fields["reason"])
         here = f"At the current point ({place}{', off the map' if off_map else ''})"
         return f"{shares} {here} the regime is {self._here}. Click to go to a point."
 
@@ -225,4 +227,5 @@ def _fate_in_words(fate: Attractor) -> str:
         for name, value in numbers.items()
         if value is not None and np.isfinite(value)
     ]
+    known += [fate.reason] if fate.reason else []
     return fate.kind + (f" ({', '.join(known)})" if known else "")

@@ -1,0 +1,28 @@
+from types import SimpleNamespace
+
+import pytest
+
+from tests.differential.compare import FAMILIES, compare, contradiction, fate_fault, verdict_fault
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("family", FAMILIES)
+def test_random_models_agree_with_a_plain_loop(family):
+    outcomes = list(compare(family, size=2, generations=4000, seed=0))
+    assert [(one.model, one.faults) for one in outcomes if one.faults] == []
+    assert sum(one.attractor == "undecided" for one in outcomes) <= 1
+
+
+def test_the_comparison_notices_wrong_answers():
+    cycle = {"kind": "periodic", "period": 5, "hosts": 2.0}
+    assert not fate_fault("periodic", 5, 2.0, cycle)
+    assert not fate_fault("undecided", 0, 0, cycle)
+    assert all(
+        fate_fault(*said, cycle) for said in [("chaotic", 5, 2), ("periodic", 10, 2), ("periodic", 5, 3)]
+    )
+    assert fate_fault("extinct", 0, 0, {"kind": "", "never": ["extinct"]})
+    assert verdict_fault("No coexistence: none.", [(0, 0, 0.5)])
+    assert verdict_fault("Stable spiral.", [(0, 0, 1.5)])
+    settled = SimpleNamespace(kind="equilibrium", message="")
+    assert contradiction("No coexistence: none.", settled, "undecided")
+    assert contradiction("Stable spiral.", settled, "chaotic")
