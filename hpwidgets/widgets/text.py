@@ -9,6 +9,7 @@ from collections import Counter
 from html import escape
 
 from ..models import Model
+from .glossary import with_terms
 
 _SUPERSCRIPTS = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
 _DECIMAL = r"[-+]?(?:\d+\.?\d*|\.\d+)(?:e[-+]?\d+)?"
@@ -72,9 +73,9 @@ def parse_number(typed: str) -> float:
 
 
 def prose(text: str) -> str:
-    """HTML for an author's text: paragraphs, **bold** and `code`. MathJax sets $maths$; tags stay text."""
+    """HTML for an author's text: paragraphs, **bold**, `code`, [[terms]] and $maths$. Tags stay text."""
     html = re.sub(r"\*\*(.+?)\*\*", r"<strong>\1</strong>", escape(text.strip(), quote=False), flags=re.S)
-    html = re.sub(r"`([^`]+)`", r"<code>\1</code>", html)
+    html = re.sub(r"`([^`]+)`", r"<code>\1</code>", with_terms(html))
     return "".join(f"<p>{paragraph}</p>" for paragraph in re.split(r"\n\s*\n", html))
 
 

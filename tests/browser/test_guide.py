@@ -10,10 +10,10 @@ CELLS = [
     new_markdown_cell("# A lesson\n\nDoes it settle?"),
     "import hpwidgets as hp\nguess = hp.Prediction('Next?', ['calm', 'storm'], 'storm', 'Delay.')\nguess",
     """hp.Explorer(hp.Extended(), prediction=guess, name="lab", tasks=[
-        hp.Task("Steady it", "Lower $a$.", {"a": 3}, lambda lab: lab.state.model.a < 0.1, expect="Calm."),
+        hp.Task("Steady it", "Make it [[stable]].", {"a": 3}, lambda lab: lab.state.model.a < 0.1, expect="Calm."),
         hp.Task("Look", "Just look."),
     ])""",
-    new_markdown_cell("The answer is a storm."),
+    new_markdown_cell("The answer is a storm. Blame the <dfn>parasitoids</dfn>."),
 ]
 
 
@@ -41,6 +41,14 @@ def test_predict_try_and_compare(open_url, scratch_server, scratch_folder):
     expect(page.locator(".hp-task-status")).to_have_text("✓ Done")
     expect(page.get_by_label("What did you see?")).to_have_value("It calms down.")
     assert findings(tab.settle()) == []
+
+    page.get_by_role("button", name="stable", exact=True).click()
+    expect(page.locator(".hp-entry")).to_contain_text("after a small disturbance")
+    page.get_by_role("button", name="parasitoids", exact=True).press("Enter")
+    expect(page.locator(".hp-entry")).to_contain_text("whose larva")
+    expect(page.locator(".hp-entry")).to_be_in_viewport(ratio=1)
+    page.keyboard.press("Escape")
+    expect(page.locator(".hp-entry")).to_be_empty()
 
     page.locator(".hp-tabs").scroll_into_view_if_needed()
     expect(page.locator(".hp-task-text")).to_be_in_viewport()

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import itertools
+import json
 from collections.abc import Callable, Iterable, Iterator
 from pathlib import Path
 from typing import Any, TypeVar
@@ -10,14 +11,15 @@ from typing import Any, TypeVar
 import anywidget
 import ipywidgets as w
 
+from ..glossary import ENTRIES
 from .internals import opening_classes
 from .updates import updates
 
 STATIC = Path(__file__).with_name("static")
 # These are joined into one module, since the page gets it as text and could import no neighbour.
-_SCRIPTS = "access", "editor", "figure", "sharing", "updates", "bridge"
+_SCRIPTS = "access", "editor", "figure", "sharing", "glossary", "updates", "bridge"
 # Where two rules weigh the same, the later sheet wins.
-_SHEETS = "fit lattice sharing tables base inputs controls views dashboard questions editor guide"
+_SHEETS = "fit lattice sharing tables base inputs controls views dashboard questions editor guide glossary"
 _Widget = TypeVar("_Widget", bound=w.Widget)
 
 _numbers = itertools.count()
@@ -28,7 +30,9 @@ _shared: dict[type, Any] = {}
 class Bridge(anywidget.AnyWidget):
     """Shown inside every component. One model serves them all, so its script and styles are sent once."""
 
-    _esm = "\n".join((STATIC / f"{name}.js").read_text(encoding="utf-8") for name in _SCRIPTS)
+    _esm = f"const GLOSSARY = {json.dumps(ENTRIES)};\n" + "\n".join(
+        (STATIC / f"{name}.js").read_text(encoding="utf-8") for name in _SCRIPTS
+    )
     _css = "".join((STATIC / f"{name}.css").read_text(encoding="utf-8") for name in _SHEETS.split())
 
     def __init__(self) -> None:

@@ -148,6 +148,7 @@ function connect(root, el, model, signal) {
   if (root.matches(".hp-view:not(.hp-verdict)")) addDownloads(root, el, ask);
   if (root.matches(".hp-share")) addShareTools(root, el, ask, signal);
   makeAccessible(root, signal);
+  offerGlossary();
   model.send({ component, event: "rendered" });
 }
 
