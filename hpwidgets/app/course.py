@@ -1,6 +1,7 @@
 """The course is a folder of notebooks: find it, list it, and copy it."""
 
 import json
+import re
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -13,6 +14,13 @@ class Lesson:
     title: str
     blurb: str
     group: str
+
+    @property
+    def label(self) -> str | None:
+        """Such as "Lesson 3", from the number that the file's name starts with."""
+        if not (digits := re.match(r"\d+", self.path.name)):
+            return None
+        return f"Lesson {int(digits[0])}" if int(digits[0]) else "Start here"
 
 
 def shipped_folder() -> Path:

@@ -65,7 +65,7 @@ def _add_course(
             current = index
         lessons.append(
             {
-                "number": index + 1 if lesson.path.name[0].isdigit() else None,
+                "label": lesson.label,
                 "title": lesson.title,
                 "blurb": lesson.blurb,
                 "group": lesson.group,

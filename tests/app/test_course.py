@@ -27,3 +27,14 @@ def test_copy_takes_data_files_and_leaves_checkpoints(tmp_path):
     written, kept = copy_lessons(tmp_path / "from", tmp_path / "to")
     assert written == [tmp_path / "to" / "a.ipynb", tmp_path / "to" / "data" / "counts.csv"]
     assert kept == []
+
+
+def test_a_lesson_is_numbered_by_its_file_name(tmp_path):
+    for name in "00-wasps", "03-hill", "12b", "sandbox":
+        (tmp_path / f"{name}.ipynb").write_text("{}")
+    assert [lesson.label for lesson in read_lessons(tmp_path)] == [
+        "Start here",
+        "Lesson 3",
+        "Lesson 12",
+        None,
+    ]
