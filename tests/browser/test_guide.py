@@ -10,10 +10,10 @@ CELLS = [
     new_markdown_cell("# A lesson\n\nDoes it settle?"),
     "import hpwidgets as hp\nguess = hp.Prediction('Next?', ['calm', 'storm'], 'storm', 'Delay.')\nguess",
     """hp.Explorer(hp.Extended(), prediction=guess, name="lab", tasks=[
-        hp.Task("Steady it", "Make it [[stable]].", {"a": 3}, lambda lab: lab.state.model.a < 0.1, expect="Calm."),
+        hp.Task("Steady it", "Make it [[stable]].", {"a": 3}, lambda lab: lab.state.model.a < 0.1),
         hp.Task("Look", "Just look."),
     ])""",
-    new_markdown_cell("The answer is a storm. Blame the <dfn>parasitoids</dfn>."),
+    new_markdown_cell("The answer is a storm of <dfn>parasitoids</dfn>."),
 ]
 
 
@@ -22,7 +22,7 @@ def test_predict_try_and_compare(open_url, scratch_server, scratch_folder):
     tab = open_url(scratch_server.lesson_url("guided")).ready(skip=False)
     page = tab.page
     secrets = (
-        page.get_by_text("The answer is a storm."),
+        page.get_by_text("The answer is a storm"),
         page.locator(".hp-verdict"),
         page.locator(".hp-plot").first,
     )
