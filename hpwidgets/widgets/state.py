@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import reprlib
 from collections.abc import Callable
+from dataclasses import replace
 from typing import Any
 from weakref import WeakKeyDictionary, WeakSet
 
@@ -41,15 +42,18 @@ def _of_type(name: str, wanted: str, *types: type) -> Callable[[Any], Any]:
     return check
 
 
+_PLAYHEAD = replace(GENERATIONS, name="playhead", low=0)
 _CHECKS: dict[str, Callable[[Any], Any]] = {
     "model": check_model,
     "h0": HOSTS_AT_START.check,
     "p0": PARASITOIDS_AT_START.check,
     "generations": GENERATIONS.check,
     "log": _of_type("log", "True or False", bool),
+    "squeeze": _of_type("squeeze", "True or False", bool),
     "shares": _of_type("shares", "True or False", bool),
     "extinction_threshold": THRESHOLD.check,
     "pinned": _of_type("pinned", "a run or None", Run, type(None)),
+    "playhead": lambda value: None if value is None else _PLAYHEAD.check(value),
 }
 
 
@@ -61,11 +65,15 @@ class State(traitlets.HasTraits):
     h0, p0
         The starting densities, never as shares.
     log
-        Show densities on logarithmic axes.
+        Show densities on logarithmic axes. Where a run spans too many decades to read, they clip it.
+    squeeze
+        Squeeze logarithmic axes to take in the whole run. Steady growth then looks like levelling off.
     shares
         Show densities as shares of the carrying capacity, where the model has one.
     pinned
         An earlier run that is drawn beside the current one, or None.
+    playhead
+        The generation up to which the run is on show, or None for all of it. It is not saved.
     """
 
     model: Any = traitlets.Any()
@@ -73,9 +81,11 @@ class State(traitlets.HasTraits):
     p0: Any = traitlets.Any()
     generations: Any = traitlets.Any()
     log: Any = traitlets.Any()
+    squeeze: Any = traitlets.Any()
     shares: Any = traitlets.Any()
     extinction_threshold: Any = traitlets.Any()
     pinned: Any = traitlets.Any()
+    playhead: Any = traitlets.Any()
 
     def __init__(
         self,
@@ -88,6 +98,8 @@ class State(traitlets.HasTraits):
         shares: bool = False,
         extinction_threshold: float | None = None,
         pinned: Run | None = None,
+        squeeze: bool = False,
+        playhead: int | None = None,
     ) -> None:
         super().__init__()
         self._cached: tuple[tuple[Any, ...], Run] | None = None
@@ -99,7 +111,7 @@ class State(traitlets.HasTraits):
         self.observe(self.touched)
         h0, p0 = check_start(model, h0, p0)
         self.set(model=model, h0=h0, p0=p0, generations=generations, log=log, shares=shares)
-        self.set(extinction_threshold=extinction_threshold, pinned=pinned)
+        self.set(extinction_threshold=extinction_threshold, pinned=pinned, squeeze=squeeze, playhead=playhead)
         self._opening = {name: getattr(self, name) for name in _CHECKS}
 
     @traitlets.validate(*_CHECKS)

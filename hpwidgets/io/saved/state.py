@@ -24,7 +24,8 @@ _PINNED_GENERATIONS = replace(GENERATIONS, low=0)
 _VERSION = Parameter(VERSION, name="version", low=1, integer=True)
 _MOST_VIEWS = 200
 _RUN_KEYS = "model", "custom", "equations", "parameters", "h0", "p0", "generations", "extinction_threshold"
-_KEYS = "format", "version", "dashboard", *_RUN_KEYS, "log", "shares", "pinned", "tab", "views", "sections"
+_OPTIONS = "log", "squeeze", "shares"
+_KEYS = "format", "version", "dashboard", *_RUN_KEYS, *_OPTIONS, "pinned", "tab", "views", "sections"
 
 
 class RunInputs(NamedTuple):
@@ -57,6 +58,7 @@ class SavedState:
     tab: str | None = None
     views: tuple[SavedView, ...] = ()
     sections: Mapping[str, Any] = field(default_factory=dict)
+    squeeze: bool = False
 
 
 def is_built_in(model: Model) -> bool:
@@ -69,11 +71,12 @@ def to_document(saved: SavedState) -> dict[str, Any]:
     typed = any(equations.is_typed(run.model) for run in (saved.run, saved.pinned) if run)
     return {
         "format": FORMAT,
-        # Only equations need version 2, so all else still opens in an older release.
-        "version": VERSION if typed else 1,
+        # Only equations and squeezing need version 2, so all else still opens in an older release.
+        "version": VERSION if typed or saved.squeeze else 1,
         "dashboard": saved.dashboard,
         **_run_entries(saved.run),
         "log": saved.log,
+        **({"squeeze": True} if saved.squeeze else {}),
         "shares": saved.shares,
         "pinned": saved.pinned and _run_entries(saved.pinned),
         "tab": saved.tab,
@@ -113,6 +116,7 @@ def from_document(document: Any, classes: Iterable[type[Model]] = ()) -> SavedSt
         entry(document, "tab", str, None),
         tuple(map(_view, views)),
         entry(document, "sections", dict, {}),
+        entry(document, "squeeze", bool, False),
     )
 
 

@@ -222,7 +222,7 @@ class Explorer(Component, metaclass=_FollowsLink):
             sections = {self.section_name: self.save_section()} if self.section_name else {}
             place = self._share.address, pages.open_title, pages.saved()
             return to_document(
-                SavedState(state.run_inputs, state.log, state.shares, pinned, *place, sections)
+                SavedState(state.run_inputs, state.log, state.shares, pinned, *place, sections, state.squeeze)
             )
 
     def _note_classes(self) -> None:
@@ -248,7 +248,8 @@ class Explorer(Component, metaclass=_FollowsLink):
             # Nothing has changed up to here. Views rest meanwhile, so that each draws only once.
             self._tabs.rest()
             try:
-                self.state.set(**saved.run._asdict(), log=saved.log, shares=saved.shares, pinned=pinned)
+                shown = {"log": saved.log, "squeeze": saved.squeeze, "shares": saved.shares}
+                self.state.set(**saved.run._asdict(), **shown, pinned=pinned, playhead=None)
                 restore_section()
                 for view, values in settings.items():
                     view.restore_settings(values)

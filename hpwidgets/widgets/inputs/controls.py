@@ -79,6 +79,7 @@ class Controls(Component):
                 for name, label in _NUMBERS.items()
             },
             "log": checkbox("Log axes", partial(self._set, "log")),
+            "squeeze": checkbox("Squeeze to fit (bends lines)", partial(self._set, "squeeze")),
             "shares": checkbox("Shares of K", partial(self._set, "shares")),
         }
         options = [field.widget for field in self._options.values()]
@@ -136,6 +137,7 @@ class Controls(Component):
                 typed.update(model=state.model, h0=state.h0, p0=state.p0)
             for name, field in (*self._fields, *self._options.items()):
                 field.show(state.get(name))
+            show_if(self._options["squeeze"].widget, state.log)
             show_if(self._options["shares"].widget, state.model.capacity is not None)
             self._pin.description = "Pin this run" if state.pinned is None else "Unpin"
             self._preset_menu.show(self._matching_preset())
