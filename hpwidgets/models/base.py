@@ -179,7 +179,16 @@ class Model:
 
     def slopes_at_logs(self, x: Values, y: Values) -> Matrix:
         """The derivative of :meth:`step` at a state given in logarithms, on the axes too."""
+        empty = (x == -np.inf) & (y == -np.inf)
         x, y = np.where(x == -np.inf, _NEAR_ZERO, x), np.where(y == -np.inf, _NEAR_ZERO, y)
+        if not np.any(empty):
+            return self._slopes_inside(x, y)
+        # Where a step depends on P/H, each species' slope at the origin is that along its own axis.
+        by_h = self._slopes_inside(x, y + _NEAR_ZERO * empty)
+        by_p = self._slopes_inside(x + _NEAR_ZERO * empty, y)
+        return by_h[0], by_p[1], by_h[2], by_p[3]
+
+    def _slopes_inside(self, x: Values, y: Values) -> Matrix:
         next_x, next_y = self.advance_logs(x, y)
         ratios = np.exp(next_x - x), np.exp(next_x - y), np.exp(next_y - x), np.exp(next_y - y)
         xx, xy, yx, yy = (

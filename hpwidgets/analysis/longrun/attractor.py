@@ -20,6 +20,7 @@ from .classify import (
     FIELDS,
     KINDS,
     LONG_CYCLES,
+    NO_REASON,
     QUASI_PERIODIC,
     REASONS,
     UNDECIDED,
@@ -215,4 +216,5 @@ def _consult_neighbours(model: Model, fate: Arrays, tick: Callable[[int], None])
     for name in FIELDS:
         combine = {"min": np.min, "max": np.max}.get(name.partition("_")[0], np.mean)
         fate[name][0] = combine(many[name])
+    fate["reason"][0] = NO_REASON
     fate["pressure"] = fate["mean_parasitoids"] / fate["mean_hosts"]

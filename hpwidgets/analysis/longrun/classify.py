@@ -22,6 +22,7 @@ REASONS = (
     "long cycles",
     "barely growing",
     "after chaos",
+    "may be a transient",
     "negative hosts",
     "negative parasitoids",
     "undefined",
@@ -32,6 +33,7 @@ REASONS = (
     LONG_CYCLES,
     BARELY_GROWING,
     AFTER_CHAOS,
+    MAY_BE_TRANSIENT,
     NEGATIVE_HOSTS,
     NEGATIVE_PARASITOIDS,
     UNDEFINED,
@@ -176,7 +178,9 @@ def _judge(model: Model, seen: Arrays, generations: int) -> Arrays:
     low, high = np.fmin(*seen["lows"]), np.fmax(*seen["highs"])
     deep = (low < high - _DEEP_TROUGH).any(axis=0) & ~many_cycles & (generations >= _SHORTEST_WINDOW)
     reason = np.select(
-        [kind != UNDECIDED, doubtful.any(axis=0), deep], [NO_REASON, BARELY_GROWING, LONG_CYCLES], NO_REASON
+        [kind == CHAOTIC, kind != UNDECIDED, doubtful.any(axis=0), deep],
+        [MAY_BE_TRANSIENT, NO_REASON, BARELY_GROWING, LONG_CYCLES],
+        NO_REASON,
     )
 
     statistics = {"mean": means[:, 0], "min": np.exp(low), "max": np.exp(high)}

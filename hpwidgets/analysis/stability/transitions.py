@@ -87,7 +87,9 @@ def transitions(
         for below, above in changes:
             value = (below.value + above.value) / 2
             at_zero = low <= 0 <= high and abs(value) < 1e-10 * min(high - low, 1.0)
-            found += _name(model, parameter, 0.0 if at_zero else value, below, above)
+            # A margin that starts from 0 with the parameter leaves the zone of rounding, and crosses nothing.
+            if at_zero or low != 0 or value > 1e-8 * min(high, 1.0):
+                found += _name(model, parameter, 0.0 if at_zero else value, below, above)
         return Records(found)
 
 

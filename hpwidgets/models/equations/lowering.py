@@ -67,6 +67,10 @@ class Lowering:
             case "sum":
                 return self._total(map(self.plain, node.parts))
             case "product":
+                scale, varying = a.split(node, lambda factor: factor.densities)
+                if varying.kind == "sum" and all(map(_has_scale, varying.parts)):
+                    # The terms take the scale into their own, which saves a step.
+                    return self._total(self.plain(a.multiply(scale, term)) for term in varying.parts)
                 coefficient, powers = a.factors(node)
                 found = self._given(float(coefficient))
                 for base, exponent in sorted(powers, key=lambda item: (bool(item[0].densities), item[1] < 0)):
@@ -204,3 +208,7 @@ class Lowering:
                 self.call(numerics.sign_of_sum, size, other, sign, other_sign),
             )
         return size, sign
+
+
+def _has_scale(term: Node) -> bool:
+    return not term.densities or not all(factor.densities for factor, _ in a.factors(term)[1])

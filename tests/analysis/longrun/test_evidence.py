@@ -78,6 +78,7 @@ def test_a_chaotic_transient_is_seen_through():
     fate = hp.attractor(hp.Beddington(r=16.1, K=410, a=0.00204, c=5.46))
     assert (fate.kind, fate.period) == ("periodic", 20)
     assert "chaotic transient" in fate.message
+    assert hp.sweep(hp.Beddington(K=410, a=0.00204, c=5.46), {"r": [16.1]}).reason[0] == "may be a transient"
 
 
 @pytest.mark.slow

@@ -86,3 +86,15 @@ def test_a_flip_s_onset_matches_a_long_run(text, name, values, high, onset):
         state = beyond.advance(*state)
     distance = np.abs(np.log(np.divide(state, (point.hosts, point.parasitoids)))).max()
     assert bool(0.005 < distance < 0.3) == (onset == "supercritical")
+
+
+def test_a_host_invades_a_ratio_dependent_model_when_it_replaces_itself():
+    model = hp.equation_model("f = exp(-n*P/H); H' = r*H*f; P' = H*(1 - f)", r=2, n=1.5)()
+    assert [(found.kind, found.value) for found in hp.transitions(model, "r")] == [
+        ("transcritical", pytest.approx(1))
+    ]
+
+
+def test_a_margin_that_starts_from_zero_is_no_transition():
+    model = hp.equation_model("G = H*exp(r*(1 - H)); H' = G*exp(-a*P); P' = G*(1 - exp(-a*P))", r=2, a=1.1)()
+    assert [found.kind for found in hp.transitions(model, "r", 0, 4) if found.value] == ["neimark-sacker"]

@@ -15,4 +15,5 @@ _CAUSES = {
 def explain_undecided(reasons: np.ndarray) -> str:
     """A sentence for each cause among a sweep's ``reasons``, each with a space before it."""
     counts = ((int((reasons == reason).sum()), cause) for reason, cause in _CAUSES.items())
-    return "".join(f" In {count:,} of the undecided runs, {cause}." for count, cause in counts if count)
+    doubt = " Chaos in runs this short may be a transient." * bool((reasons == "may be a transient").any())
+    return "".join(f" In {n:,} of the undecided runs, {cause}." for n, cause in counts if n) + doubt
