@@ -49,6 +49,8 @@ def split(node: Node, chosen: Callable[[Node], object]) -> tuple[Node, Node]:
 def _product(coefficient: Fraction, powers: Iterable[tuple[Node, int]]) -> Node:
     if max(coefficient.numerator.bit_length(), coefficient.denominator.bit_length()) > _MOST_BITS:
         raise OverflowError
+    if coefficient and not float(coefficient):
+        raise OverflowError
     powers = sorted((item for item in powers if item[1]), key=lambda item: item[0].fingerprint)
     if not (coefficient and powers):
         return number(coefficient)

@@ -94,7 +94,7 @@ class _Nursery:
                 yield
             except (RecursionError, OverflowError):
                 raise EquationError(
-                    "These equations are too intricate to work with. Simplify them."
+                    "These equations are too intricate, or their numbers too extreme. Simplify them."
                 ) from None
             finally:
                 self._allowance = outer

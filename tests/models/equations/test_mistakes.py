@@ -109,6 +109,7 @@ def test_a_mistake_gets_its_line_and_a_mend(hosts, words):
         ("H' = r*H\nP' = P", {"r": np.nan}, "r must be"),
         ("H' = step*H\nP' = P", {"step": 1}, "is taken"),
         ("H' = H*(((1e300^16)^16)^16)^16\nP' = P", {}, "too intricate"),
+        ("H' = H*1e-300*1e-300\nP' = P", {}, "too extreme"),
     ],
 )
 def test_other_refusals(text, options, words):
