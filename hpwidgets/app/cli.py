@@ -2,6 +2,7 @@
 
 import argparse
 import errno
+import itertools
 import socket
 import sys
 from collections.abc import Sequence
@@ -24,6 +25,8 @@ def main(argv: Sequence[str] | None = None) -> int:
     try:
         if arguments.command == "copy":
             _copy(arguments.directory.expanduser())
+        elif arguments.command == "mark":
+            _mark(arguments.directory.expanduser(), arguments.lessons.expanduser(), arguments.output)
         else:
             _serve(arguments.lessons.expanduser(), arguments.port, open_browser=not arguments.no_browser)
     except _CommandError as error:
@@ -55,10 +58,29 @@ def _parser() -> argparse.ArgumentParser:
         metavar="DIR",
         help="serve the notebooks in DIR, such as your edited copies",
     )
-    commands = parser.add_subparsers(dest="command", title="instead of serving", metavar="[copy DIR]")
+    commands = parser.add_subparsers(
+        dest="command", title="instead of serving", metavar="[copy DIR | mark DIR]"
+    )
     summary = "copy the lesson notebooks into DIR to edit them; existing files are left alone"
     copy = commands.add_parser("copy", prog="hpwidgets copy", help=summary, description=summary)
     copy.add_argument("directory", type=Path, metavar="DIR", help="made if it does not exist")
+    summary = "mark the hand-ins in DIR and its subfolders, and write one CSV file"
+    mark = commands.add_parser("mark", prog="hpwidgets mark", help=summary, description=summary)
+    mark.add_argument("directory", type=Path, metavar="DIR", help="the folder of hand-ins")
+    mark.add_argument(
+        "--lessons",
+        type=Path,
+        default=argparse.SUPPRESS,
+        metavar="DIR",
+        help="mark against the notebooks in DIR, such as your edited copies",
+    )
+    mark.add_argument(
+        "-o",
+        "--output",
+        type=Path,
+        metavar="FILE",
+        help="the file to write (default: a new marks.csv in DIR)",
+    )
     return parser
 
 
@@ -82,10 +104,36 @@ def _copy(target: Path) -> None:
     print(f'Edit them in JupyterLab. To see them as pages: hpwidgets --lessons "{target}"')
 
 
-def _serve(folder: Path, port: int | None, *, open_browser: bool) -> None:
+def _require_lessons(folder: Path, purpose: str) -> None:
     if not lesson_paths(folder):
         reason = "it holds no notebook" if folder.is_dir() else "it is not a folder"
-        raise _CommandError(f"cannot serve {folder}: {reason}")
+        raise _CommandError(f"cannot {purpose} {folder}: {reason}")
+
+
+def _mark(folder: Path, lessons: Path, output: Path | None) -> None:
+    if not folder.is_dir():
+        raise _CommandError(f"cannot mark {folder}: it is not a folder")
+    _require_lessons(lessons, "mark against")
+    from hpwidgets.app.marking import mark_folder, to_csv
+
+    rows, problems = mark_folder(folder, lessons)
+    for problem in problems:
+        # The words may come from a student's file, which must not steer the terminal.
+        print("".join(letter if letter.isprintable() else " " for letter in problem), file=sys.stderr)
+    if not rows:
+        raise _CommandError(f"{folder} holds no hand-in that can be read")
+    # An earlier table may hold the teacher's own comments.
+    names = (folder / f"marks{f'-{count}' if count > 1 else ''}.csv" for count in itertools.count(1))
+    target = output.expanduser() if output else next(path for path in names if not path.exists())
+    try:
+        target.write_bytes(to_csv(rows))
+    except OSError as error:
+        raise _CommandError(f"cannot write {target}: {error.strerror}") from error
+    print(f"Wrote {len(rows)} row{'s' * (len(rows) > 1)} to {target}")
+
+
+def _serve(folder: Path, port: int | None, *, open_browser: bool) -> None:
+    _require_lessons(folder, "serve")
     with _listen(port) as listener:
         # Voila takes seconds to import, which --help and a mistaken port should not wait for.
         from hpwidgets.app.server import serve

@@ -66,6 +66,7 @@ def _add_course(
         lessons.append(
             {
                 "label": lesson.label,
+                "file": lesson.path.name,
                 "title": lesson.title,
                 "blurb": lesson.blurb,
                 "group": lesson.group,
@@ -80,6 +81,8 @@ def _add_course(
     page_config["course"] = {
         "home": base_url if standalone else f"{base_url}voila",
         "lab": None if standalone else f"{base_url}lab/tree/{quote(folder)}",
+        # Names the kept work. A Hub's prefix tells its users apart, but Binder's is new at every launch.
+        "scope": f"{os.environ.get('BINDER_REPO_URL') or base_url} {folder}".strip(),
         "lessons": lessons,
         "current": current,
         "version": __version__,

@@ -21,6 +21,7 @@ from ...models import Model
 from ..comparisons import Comparisons
 from ..editor.view import EquationEditor
 from ..inputs.controls import Controls, Presets
+from ..keeping.keeper import keeper
 from ..page.component import Component, box, descendants, dispose
 from ..page.updates import updates
 from ..questions.prediction import Prediction
@@ -28,6 +29,7 @@ from ..questions.task import Task
 from ..state import State, inputs_of, run_from
 from ..views.runs.verdict import Verdict
 from .guide import Guide
+from .kept import KeptDashboard
 from .link import page_address, page_token, token_in
 from .share import ShareBar
 from .tabs import Factory, Tabs, build
@@ -137,6 +139,8 @@ class Explorer(Component, metaclass=_FollowsLink):
         self.tabs = self._tabs.tabs
         self._classes = [type(item) for item in (self.state.model, *self.controls.models.values())]
         self._share = ShareBar(self)
+        self._kept = KeptDashboard(self, self._share)
+        keeper.add(self._kept)
         self.prediction, veil = prediction, prediction and Veil(prediction, self.lift_veil)
         self.veiled = prediction is not None and not prediction.kept_work() and page_token() is None
         prepare = partial(set_up, self.state, self._tabs)
@@ -257,6 +261,12 @@ class Explorer(Component, metaclass=_FollowsLink):
                 has_tab = self._tabs.wake(saved.tab)
         notes = [f"This dashboard has no place for the saved {name}." for name in dict.fromkeys(missing)]
         return notes if has_tab else [*notes, f"This dashboard has no tab called {reprlib.repr(saved.tab)}."]
+
+    def close(self) -> None:
+        if self.is_open:
+            self.state.touched.disconnect(self._kept.work_changed)
+            keeper.remove(self._kept)
+        super().close()
 
     def __repr__(self) -> str:
         return f"Explorer({self.state.model!r}{', veiled=True' * self.veiled})"

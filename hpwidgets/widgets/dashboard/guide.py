@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from html import escape
 from typing import Any
 
@@ -10,6 +10,7 @@ import ipywidgets as w
 
 from ...io.saved.entries import check_keys, entry
 from ..inputs.fields import button
+from ..keeping import report
 from ..page.component import box, make
 from ..page.updates import updates
 from ..questions.prediction import Prediction
@@ -117,7 +118,36 @@ class Guide(Work):
             raise ValueError("Notes and tasks' titles must be text, and the position a whole number.")
         # Notes on a task that the lesson no longer has are kept too.
         self.notes, self.met = dict(notes), set(met)
-        self.go_to(position)
+        # Unlike go_to, this never reveals the outcome, which the prediction keeps for itself.
+        self.position = min(max(position, 0), len(self._steps) - 1)
+        if self._prediction and not self._prediction.compared:
+            self.position = min(self.position, len(self.tasks) - 1)
+        self._show()
+
+    def progress(self) -> dict[str, bool]:
+        return {task.title: self.is_done(task) for task in self.tasks}
+
+    def page_notes(self) -> dict[str, Any]:
+        tabbed = [task.title for task in self.tasks if task.tab]
+        return {"boxes": [task.title for task in self.tasks], "tabbed": tabbed}
+
+    def with_typed(self, kept: dict[str, Any], typed: Mapping[str, str]) -> dict[str, Any]:
+        return {**kept, "notes": {**kept.get("notes", {}), **typed}} if typed else kept
+
+    def stray_work(self) -> dict[str, Any]:
+        notes = {title: note for title, note in self.notes.items() if note and title not in self.progress()}
+        return {"notes": notes} if notes else {}
+
+    def report_html(self) -> str:
+        return "".join(
+            report.section(
+                f"Task {number}: {task.title} ({'done' if self.is_done(task) else 'not done'})",
+                report.authored(task.text),
+                report.written(task.ask, self.notes.get(task.title)),
+                report.figures(guide=self.page_number, task=task.title) if self.is_done(task) else "",
+            )
+            for number, task in enumerate(self.tasks, 1)
+        )
 
     def _on_touch(self) -> None:
         if not self._resting:

@@ -42,6 +42,7 @@ class ShareBar(Component):
         self.address: str | int = dashboard.name or 1 + sum(
             isinstance(bar.address, int) for bar in open_components(ShareBar)
         )
+        self.shows_link = False
         self._answered: str | None = None
         self._waiting: tuple[str, str | int] | None = None
         self._message = make(w.HTML, f"hp-share-message hp-live {NO_MATHS}")
@@ -61,7 +62,7 @@ class ShareBar(Component):
         except ValueError as error:
             self._refuse("link", error)
         else:
-            self._open("link", lambda: self._dashboard.restore_document(document))
+            self.shows_link = self._open("link", lambda: self._dashboard.restore_document(document))
         self._claim(token)
 
     def _claim(self, token: str) -> None:
@@ -71,13 +72,23 @@ class ShareBar(Component):
     def _load(self, _: str, content: bytes) -> None:
         self._open("file", lambda: self._dashboard.restore_document(packing.from_text(content)))
 
-    def _open(self, source: str, restore: Callable[[], list[str]]) -> None:
+    def _open(self, source: str, restore: Callable[[], list[str]]) -> bool:
         try:
             words = " ".join([f"Opened the {source}.", *restore()])
         except Exception as error:
             self._refuse(source, error)
-        else:
-            self._message.value = f'<p class="hp-told">{escape(words)}</p>'
+            return False
+        self._tell(words)
+        return True
+
+    def tell_restored(self, notes: list[str]) -> None:
+        """Say what kept work could not bring back. A refused link's reason otherwise stays on show."""
+        if notes or self.shows_link:
+            self._tell(" ".join(["Your own settings are back.", *notes]))
+        self.shows_link = False
+
+    def _tell(self, words: str) -> None:
+        self._message.value = f'<p class="hp-told">{escape(words)}</p>'
 
     def _refuse_file(self, error: Exception) -> None:
         self._refuse("file", error)

@@ -25,6 +25,8 @@ _Widget = TypeVar("_Widget", bound=w.Widget)
 _numbers = itertools.count()
 _open: dict[int, Component] = {}
 _shared: dict[type, Any] = {}
+# By name, what answers those of the page's messages that are for no one component.
+page_services: dict[str, Callable[[dict[str, Any]], None]] = {}
 
 
 class Bridge(anywidget.AnyWidget):
@@ -49,6 +51,9 @@ class Bridge(anywidget.AnyWidget):
         if component := _open.get(message.get("component")):
             with updates.together():
                 component.on_page_event(message)
+        elif service := page_services.get(message.get("service")):
+            with updates.together():
+                service(message)
 
 
 def answer(request: dict[str, Any], reply: Callable[[], dict[str, Any] | bytes]) -> None:

@@ -12,6 +12,7 @@ from ...io.saved.entries import check_keys, entry
 from ...io.saved.state import RunInputs, SavedState, from_document, to_document
 from ...models import Model, Parameter
 from ..inputs.fields import button
+from ..keeping import report
 from ..page.component import box, make
 from ..page.updates import updates
 from ..state import State, as_state
@@ -151,6 +152,30 @@ class ExerciseTable(Work):
         self.show_solution(False)
         self._restate()
         self.work_changed()
+
+    def progress(self) -> dict[str, bool]:
+        return {"question": self._checked and all(self.marks().values())}
+
+    def page_notes(self) -> dict[str, Any]:
+        return {"boxes": [blank.label for blank in self._blanks if blank.choices is None]}
+
+    def with_typed(self, kept: dict[str, Any], typed: Mapping[str, str]) -> dict[str, Any]:
+        answers = kept.get("answers", {})
+        if all(answers.get(label, "") == text for label, text in typed.items()):
+            return kept
+        # Newer text has not been checked, and is for the model as it now is.
+        return {"answers": {**answers, **typed}, "solution_viewed": kept.get("solution_viewed", False)}
+
+    def report_html(self) -> str:
+        answers, marks = self.kept_work().get("answers", {}), self.marks() if self._checked else {}
+        words = {True: "✓ Right.", False: "✗ Not right.", None: ""}
+        return report.section(
+            "Question",
+            report.authored(self.question),
+            report.aside(f"For {model_in_words(self._answered_for)}." if self._computed else ""),
+            *(report.written(label, answers.get(label), words[marks.get(label)]) for label in self.inputs),
+            report.aside("The solution was viewed." if self.solution_viewed else ""),
+        )
 
     @property
     def _model(self) -> Any:

@@ -10,6 +10,7 @@ import ipywidgets as w
 
 from ...io.saved.entries import check_keys, entry
 from ..inputs.fields import button
+from ..keeping import report
 from ..page.component import box, make
 from ..text import prose
 from .work import Work, note_html
@@ -96,6 +97,14 @@ class Prediction(Work):
         self.compared = compared and self.outcome is not None
         self.guess = self.input.value = guess
         self._show()
+
+    def progress(self) -> dict[str, bool]:
+        return {"prediction": self.guess is not None or self.skipped}
+
+    def report_html(self) -> str:
+        guess = report.written("Predicted", self.guess, "Skipped." if self.skipped else "")
+        outcome = report.authored(f"What happened: **{self.outcome}**") if self.compared else ""
+        return report.section("Prediction", report.authored(self.question), guess, outcome)
 
     def _toggle(self) -> None:
         if self.guess is None and self.input.value is None:

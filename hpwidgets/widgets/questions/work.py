@@ -5,25 +5,17 @@ from __future__ import annotations
 import zlib
 from collections.abc import Iterable
 from html import escape
-from typing import Any
 
 import ipywidgets as w
 
+from ..keeping.keeper import keeper
+from ..keeping.part import Part
 from ..page.component import Component
 from ..signal import Signal
 
 
-class Work(Component):
-    """A component that holds a student's work.
-
-    Attributes
-    ----------
-    work_key
-        Tells it from the others in its lesson: its name or, without one, a digest of its wording. So kept
-        work finds it again after a teacher has added or moved a question.
-    work_changed
-        Called whenever :meth:`kept_work` may have changed.
-    """
+class Work(Component, Part):
+    """A component that holds a student's work. On a lesson's page, that is kept with no more ado."""
 
     def __init__(
         self, classes: str, children: Iterable[w.Widget], kind: str, name: str | None, wording: str
@@ -31,14 +23,11 @@ class Work(Component):
         self.work_key = f"{kind}:{name or format(zlib.crc32(wording.encode()), '08x')}"
         self.work_changed = Signal()
         super().__init__(classes, children)
+        keeper.add(self)
 
-    def kept_work(self) -> dict[str, Any]:
-        """All that the student has done here, as plain JSON. It is empty if that is nothing."""
-        raise NotImplementedError
-
-    def restore_work(self, kept: Any) -> None:
-        """Put back all of :meth:`kept_work` or, after a ValueError, none. An empty one starts afresh."""
-        raise NotImplementedError
+    def close(self) -> None:
+        keeper.remove(self)
+        super().close()
 
 
 def note_html(tone: str, heading: str, html: str = "") -> str:

@@ -152,8 +152,22 @@ function connect(root, el, model, signal) {
   model.send({ component, event: "rendered" });
 }
 
+// A lesson's page keeps the student's work, and this is its line to keeper.py. Elsewhere nobody listens.
+function offerKeeper(model) {
+  const detail = {
+    ask: (event, question) => askPython(model, { service: "keeper", event, ...question }),
+    listen: (receive) => model.on("msg:custom", ({ kept }) => kept && receive(kept)),
+    download,
+    figureSvg,
+  };
+  dispatchEvent(new CustomEvent("hp-keeper", { detail }));
+}
+
 export default {
-  initialize: ({ model }) => receiveUpdates(model),
+  initialize({ model }) {
+    receiveUpdates(model);
+    offerKeeper(model);
+  },
   render({ model, el }) {
     const life = new AbortController();
     // The element is rendered before it is put in its component.

@@ -111,6 +111,7 @@ window.hpLesson = (() => {
     moveTo("drawing");
     await drawHeldBack(window.jupyterapp.widgetManager.rendermime);
     await until(() => !page.querySelector(".hp-page-widget:not(:has(.lm-Widget .lm-Widget, .jupyter-widgets))"));
+    await until(() => isStopped() || !page.querySelector(".hp-component") || page.querySelector(".hp-work")?.ariaBusy !== "true");
     clearTimeout(warning);
     if (notice.querySelector("p").textContent === SLOW) tell("");
     moveTo("ready");

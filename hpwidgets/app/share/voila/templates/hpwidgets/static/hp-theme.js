@@ -31,6 +31,19 @@
       // As above.
     }
   });
+  // Figures for a hand-in are copied in the light theme, since they may be printed. Nothing is painted meanwhile.
+  window.hpInLightTheme = (action) => {
+    if (!isDark()) return action();
+    const chosen = choice;
+    choice = "light";
+    apply();
+    try {
+      return action();
+    } finally {
+      choice = chosen;
+      apply();
+    }
+  };
   system.addEventListener("change", apply);
   document.addEventListener("DOMContentLoaded", apply);
   apply();

@@ -1,0 +1,54 @@
+"""A dashboard's state as a part of the student's work."""
+
+from __future__ import annotations
+
+from typing import Any, Protocol
+
+from ..keeping import report
+from ..keeping.part import DashboardPart
+from ..signal import Signal
+from ..text import model_in_words, number
+from .share import Shareable, ShareBar
+
+
+class Veilable(Shareable, Protocol):
+    page_number: int
+    veiled: bool
+
+    def lift_veil(self) -> None: ...
+
+
+class KeptDashboard(DashboardPart):
+    def __init__(self, dashboard: Veilable, share: ShareBar) -> None:
+        self._dashboard, self._share = dashboard, share
+        self.work_key, self.work_changed = f"dashboard:{share.address}", Signal()
+        dashboard.state.touched.connect(self.work_changed)
+
+    @property
+    def page_number(self) -> int:  # type: ignore[override]
+        return self._dashboard.page_number
+
+    @property
+    def shows_link(self) -> bool:  # type: ignore[override]
+        return self._share.shows_link
+
+    def kept_work(self) -> dict[str, Any]:
+        return self._dashboard.to_saved_document()
+
+    def restore_work(self, kept: Any) -> None:
+        if kept != self.kept_work():
+            self._share.tell_restored(self._dashboard.restore_document(kept))
+
+    def lift_veil(self) -> None:
+        self._dashboard.lift_veil()
+
+    def settings_in_words(self) -> str:
+        state = self._dashboard.state
+        start = f"{number(state.h0, 6)} hosts and {number(state.p0, 6)} parasitoids"
+        return f"{model_in_words(state.model)}, starting from {start}."
+
+    def report_html(self) -> str:
+        if self._dashboard.veiled:
+            return ""
+        settings = report.aside(self.settings_in_words())
+        return report.section("Dashboard as it stands", settings, report.figures(dashboard=self.page_number))

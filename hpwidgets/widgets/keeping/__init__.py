@@ -1,0 +1,1 @@
+"""The kernel's side of keeping a student's work in the browser, and of handing it in."""

@@ -1,0 +1,123 @@
+"""Work that outlives its page, and is handed in."""
+
+import csv
+import json
+from pathlib import Path
+
+import pytest
+from nbformat.v4 import new_markdown_cell
+from playwright.sync_api import expect
+
+import hpwidgets as hp
+from hpwidgets.app.cli import main
+from tests.browser.axe import findings
+from tests.browser.harness import write_notebook
+from tests.keeping import CELLS, FIXTURES
+
+NOTE = "<b>Calm</b> for $5 or $6\n=1+1"
+
+
+@pytest.fixture
+def address(scratch_server, scratch_folder):
+    write_notebook(scratch_folder / "kept.ipynb", new_markdown_cell("# Kept"), *CELLS, title="Kept")
+    return scratch_server.lesson_url("kept")
+
+
+def value_of_a(page):
+    return page.get_by_label("Value of a", exact=True)
+
+
+def set_a(page, value):
+    value_of_a(page).fill(value)
+    page.keyboard.press("Enter")
+    page.wait_for_function(f"Object.values(localStorage).some(text => text.includes('\"a\":{value},'))")
+
+
+def reloaded(tab):
+    tab.page.reload()
+    return tab.ready(skip=False).page
+
+
+def test_work_survives_a_dead_kernel_and_is_handed_in_loaded_and_marked(
+    open_url, address, scratch_server, scratch_folder, tmp_path
+):
+    others = scratch_server.kernels()
+    tab = open_url(address).ready(skip=False)
+    page = tab.page
+    page.get_by_label("calm", exact=True).check()
+    page.get_by_role("button", name="Lock it in").click()
+    set_a(page, "0.08")
+    page.get_by_label("Your answer").fill("2/0.08")
+    page.get_by_role("button", name="Check").click()
+    expect(page.locator(".hp-work-status")).to_contain_text("3 of 4 done")
+    tab.settle()
+    set_a(page, "0.5")
+    (kernel,) = set(scratch_server.kernels()) - set(others)
+    kernel.kill()
+    page.get_by_label("What did you see?").fill(NOTE)
+
+    expect(reloaded(tab).get_by_label("What did you see?")).to_have_value(NOTE)
+    expect(value_of_a(page)).to_have_value("0.5")
+    expect(page.get_by_label("Your answer")).to_have_value("2/0.08")
+    page.get_by_role("button", name="Hand in", exact=True).click()
+    page.keyboard.type("=Zoë <i>")
+    with page.expect_download() as download:
+        page.keyboard.press("Enter")
+    download.value.save_as(file := tmp_path / download.value.suggested_filename)
+    assert findings(tab) == []
+
+    paper = open_url(file.as_uri(), java_script_enabled=False, offline=True).page
+    expect(paper.locator("header b")).to_have_text("=Zoë <i>")
+    expect(paper.locator(".written")).to_have_text(["calm", NOTE, "2/0.08"])
+    expect(paper.locator("math mfrac")).to_be_visible()
+    ticked = paper.locator("section", has_text="Task 1")
+    expect(ticked).to_contain_text("a = 0.08")
+    expect(ticked.locator("img")).to_have_count(2)
+
+    assert main(["mark", str(tmp_path), "--lessons", str(scratch_folder)]) == 0
+    (row,) = csv.DictReader(Path(tmp_path, "marks.csv").read_text("utf-8-sig").splitlines(keepends=True))
+    assert (row["student"], row["right"], row["tasks ticked"]) == ("'=Zoë <i>", "1", "1")
+
+    page.get_by_role("link", name="All lessons").first.click()
+    expect(page.locator(".hp-work-progress")).to_have_text("3 of 4 done")
+    page.get_by_role("button", name="Start afresh").click()
+    page.get_by_role("button", name="Clear all lessons").click()
+    expect(page.locator(".hp-work-progress")).to_have_count(0)
+    page.goto(address)
+    expect(tab.ready(skip=False).page.locator(".hp-veil")).to_be_visible()
+    page.locator(".hp-work [type=file]").set_input_files(file)
+    expect(page.get_by_label("What did you see?")).to_have_value(NOTE)
+    expect(value_of_a(page)).to_be_visible()
+    expect(page.get_by_label("Your name")).to_have_value("=Zoë <i>")
+
+
+def test_version_1_storage_with_a_link_a_changed_lesson_and_a_second_tab(open_url, address, scratch_server):
+    tab = open_url(scratch_server.url)
+    page = tab.page
+    page.evaluate(
+        "kept => Object.assign(localStorage, kept)", json.loads((FIXTURES / "kept-v1.json").read_text())
+    )
+    lab = hp.Explorer(hp.Extended(a=2), tabs={}, name="lab")
+    page.goto(lab.link(address))
+    lab.close()
+    expect(value_of_a(tab.ready(skip=False).page)).to_have_value("2")
+    page.get_by_role("button", name="Show it").click()
+    expect(page.locator(".hp-work-unfit")).to_contain_text("Your answer: 42")
+    set_a(page, "2.5")
+    expect(value_of_a(reloaded(tab))).to_have_value("2.5")
+    page.get_by_role("button", name="Go back to mine").click()
+    expect(value_of_a(page)).to_have_value("0.5")
+
+    second = tab.context.new_page()
+    second.goto(address)
+    expect(second.locator(".hp-page")).to_have_attribute("data-state", "ready")
+    second.get_by_label("What did you see?").fill("From the other tab.")
+    expect(page.get_by_label("What did you see?")).to_have_value("From the other tab.")
+    second.goto("about:blank")
+    assert tab.problems() == []
+
+    page.evaluate(
+        "() => { Storage.prototype.setItem = () => { throw new DOMException('', 'QuotaExceededError') } }"
+    )
+    page.get_by_label("Your answer").fill("7")
+    expect(page.locator(".hp-work-notices")).to_contain_text("storage is full")
