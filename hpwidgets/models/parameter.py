@@ -8,6 +8,8 @@ from dataclasses import dataclass, field, replace
 from numbers import Real
 from typing import Any
 
+from .subscripts import subscripted
+
 
 @dataclass(frozen=True)
 class Parameter:
@@ -36,7 +38,7 @@ class Parameter:
     choices
         The words that the parameter may take, where it is not a number.
     symbol
-        How the parameter is written, in Unicode. Its name by default.
+        How the parameter is written, in Unicode. By default its name, with a subscript as in w1, eH or R_0.
     """
 
     default: Any
@@ -55,7 +57,7 @@ class Parameter:
 
     def named(self, name: str) -> Parameter:
         """A copy that knows the name it was declared under."""
-        return replace(self, name=name, symbol=self.symbol or name)
+        return replace(self, name=name, symbol=self.symbol or subscripted(name))
 
     def __get__(self, instance: object, owner: type | None = None) -> Any:
         # A model keeps its values in its own __dict__, which takes precedence over this method.

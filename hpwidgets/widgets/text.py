@@ -2,11 +2,14 @@
 
 from __future__ import annotations
 
+import dis
 import math
 import re
 import reprlib
+import sys
 from collections import Counter
 from html import escape
+from pathlib import Path
 
 from ..models import Model
 from .glossary import with_terms
@@ -14,6 +17,10 @@ from .glossary import with_terms
 _SUPERSCRIPTS = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
 _DECIMAL = r"[-+]?(?:\d+\.?\d*|\.\d+)(?:e[-+]?\d+)?"
 _LONGEST_NUMBER = 60
+_FAULT = (
+    "This part of the page failed, through no mistake of yours. "
+    "Try other values or press Reset, and tell your teacher if it happens again."
+)
 
 
 def power_of_ten(exponent: int) -> str:
@@ -79,14 +86,29 @@ def prose(text: str) -> str:
     return "".join(f"<p>{paragraph}</p>" for paragraph in re.split(r"\n\s*\n", html))
 
 
+def error_words(error: Exception) -> str:
+    """What a student is told of an error: its message if that was written for users, and never Python."""
+    return str(error) if _is_meant_for_users(error) else _FAULT
+
+
+def _is_meant_for_users(error: Exception) -> bool:
+    """A ValueError that this package or a lesson's author raised, and not Python or a library."""
+    if not isinstance(error, ValueError):
+        return False
+    if (place := error.__traceback__) is None:
+        return True
+    while place.tb_next:
+        place = place.tb_next
+    code, module = place.tb_frame.f_code, place.tb_frame.f_globals.get("__name__", "")
+    if dis.opname[code.co_code[place.tb_lasti]] != "RAISE_VARARGS":
+        return False
+    package = module.partition(".")[0]
+    installed = {"site-packages", "dist-packages"} & set(Path(code.co_filename).parts)
+    return package == "hpwidgets" or not (installed or package in sys.stdlib_module_names)
+
+
 def error_html(error: Exception | None) -> str:
-    if error is None:
-        return ""
-    # A ValueError is the package's own way to tell users what is wrong.
-    words = (
-        str(error) if isinstance(error, ValueError) else f"This failed with {type(error).__name__}: {error}"
-    )
-    return f'<p class="hp-error" role="alert">{escape(words)}</p>'
+    return "" if error is None else f'<p class="hp-error" role="alert">{escape(error_words(error))}</p>'
 
 
 def shares_in_words(counts: Counter[str]) -> str:

@@ -21,9 +21,9 @@ from .dispersal import disperse
 if TYPE_CHECKING:
     import pandas as pd
 
-MU_HOSTS = Parameter(1.0, "share of hosts that leave", high=1, name="mu_hosts", symbol="μH")
+MU_HOSTS = Parameter(1.0, "share of hosts that leave", high=1, name="mu_hosts", symbol="μ_H")
 MU_PARASITOIDS = Parameter(
-    0.89, "share of parasitoids that leave", high=1, name="mu_parasitoids", symbol="μP"
+    0.89, "share of parasitoids that leave", high=1, name="mu_parasitoids", symbol="μ_P"
 )
 EDGES = Parameter("absorbing", choices=("absorbing", "reflecting", "wrapping"), name="edges")
 

@@ -19,10 +19,10 @@ from ..results import Record
 from ..stability.equilibria import equilibrium
 
 EXCHANGE_HOSTS = Parameter(
-    0.1, "host exchange", (0.001, 1.0), high=1.0, log=True, name="epsilon_hosts", symbol="εH"
+    0.1, "host exchange", (0.001, 1.0), high=1.0, log=True, name="epsilon_hosts", symbol="ε_H"
 )
 EXCHANGE_PARASITOIDS = Parameter(
-    0.1, "parasitoid exchange", (0.001, 1.0), high=1.0, log=True, name="epsilon_parasitoids", symbol="εP"
+    0.1, "parasitoid exchange", (0.001, 1.0), high=1.0, log=True, name="epsilon_parasitoids", symbol="ε_P"
 )
 SYNCHRONY = Parameter(0.0, "synchrony between patches", (0.0, 1.0), high=1.0, name="synchrony", symbol="s")
 

@@ -36,6 +36,11 @@ class Phase(NamedTuple):
     label: str
     meaning: str
 
+    @property
+    def name(self) -> str:
+        """The label as a page shows it."""
+        return "No coexistence" if self.label == "None" else self.label
+
 
 @quietly
 def phases(

@@ -9,6 +9,7 @@ from typing import Any
 
 from ...analysis.inputs import HOSTS_AT_START, PARASITOIDS_AT_START
 from ...models import Model, Parameter
+from ...models.subscripts import subscripted
 from ...models.typed import TypedModel, equation_model
 from .entries import check_keys, entry, from_json_number, to_json_number
 
@@ -28,7 +29,7 @@ def is_typed(model: Model) -> bool:
 
 def declaration(parameter: Parameter) -> dict[str, Any]:
     """The arguments that declare a parameter, but for those that go without saying."""
-    usual = _USUAL | {"symbol": parameter.name, "slider": None}
+    usual = _USUAL | {"symbol": subscripted(parameter.name), "slider": None}
     return {key: value for key in _KEYS if (value := getattr(parameter, key)) != usual[key]}
 
 

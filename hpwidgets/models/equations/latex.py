@@ -7,15 +7,13 @@ import re
 from collections.abc import Mapping
 
 from ..base import Model
+from ..subscripts import GREEK, split_subscript
 from .syntax import FUNCTIONS, Tree, parse
 from .tokens import plain_spelling
 
 _SUM, _PRODUCT, _POWER, _ATOM = range(4)
 _FUNCTIONS = {"exp": r"\exp", "min": r"\min", "max": r"\max", "log": r"\ln", "W": "W", "f": "f"}
-_GREEK = (
-    "alpha beta gamma delta epsilon zeta eta theta kappa lambda mu nu xi pi rho sigma tau phi chi psi omega"
-)
-_SYMBOLS = {"switch_time": "s^*"} | {name: f"\\{name}" for name in _GREEK.split()}
+_SYMBOLS = {"switch_time": "s^*"} | {name: f"\\{name}" for name in GREEK.split()}
 
 
 def latex(model: Model, numbers: bool = False) -> list[str]:
@@ -39,12 +37,10 @@ def _symbol(name: str) -> str:
         return _SYMBOLS[name]
     if re.fullmatch(r"[^\W\d_]'?", name):
         return name
-    # As in w1, R_0, beta2, eH and Th.
-    letter = rf"[^\W\d_]|{_GREEK.replace(' ', '|')}"
-    if match := re.fullmatch(rf"({letter})(?:_([^\W_]+)|(\d+|[^\W\d_]))", name):
-        below = match[2] or match[3]
+    letter, below = split_subscript(name)
+    if below:
         below = below if len(below) == 1 or below.isdigit() else rf"\mathrm{{{below}}}"
-        return f"{_symbol(match[1])}_{{{below}}}"
+        return f"{_symbol(letter)}_{{{below}}}"
     return r"\mathrm{" + re.sub(r"[^\w']", "", name).replace("_", r"\_") + "}"
 
 

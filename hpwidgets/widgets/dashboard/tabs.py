@@ -141,6 +141,7 @@ class Tabs:
             except Exception as error:
                 # The model may lack what a view asks for, so it is tried again next time.
                 children = [make(w.HTML, value=error_html(error))]
+                children[0].error = error
             self._fill(selected, children)
         self._state.touched()
 

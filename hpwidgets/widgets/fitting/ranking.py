@@ -13,11 +13,12 @@ from ...analysis.fitting.fit import Fit
 from ...analysis.stability.equilibria import equilibrium
 from ...io.saved.equations import is_typed
 from ...models import Model
+from ...models.subscripts import subscripted
 from ..inputs.fields import menu
 from ..page.background import Stage
 from ..page.component import box, make
 from ..state import State
-from ..text import number
+from ..text import error_words, number
 from ..views.base.heavy import HeavyView
 from ..views.base.tables import columns_of, table_html
 from .panel import adopt
@@ -58,7 +59,7 @@ class ModelRanking(SetupView, HeavyView):
                 try:
                     done[label] = plan.run(model, progress)
                 except ValueError as error:
-                    done[label] = str(error)
+                    done[label] = error_words(error)
             return dict(done)
 
         return [partial(first, count + 1) for count in range(max(len(models), 1))]
@@ -90,10 +91,12 @@ class ModelRanking(SetupView, HeavyView):
 def _row(label: str, found: Fit, best: float) -> dict[str, Any]:
     point = equilibrium(found.model)
     cautions = ["did not converge"] * (not found.converged)
-    cautions += [f"{', '.join(found.unidentifiable)} not identifiable"] * bool(found.unidentifiable)
+    cautions += [f"{', '.join(map(subscripted, found.unidentifiable))} not identifiable"] * bool(
+        found.unidentifiable
+    )
     return {
         "Model": label,
-        "Varied": ", ".join(found.estimates),
+        "Varied": ", ".join(map(subscripted, found.estimates)),
         "Error": found.sum_of_squares,
         "AIC": found.aic,
         "ΔAIC": found.aic - best,

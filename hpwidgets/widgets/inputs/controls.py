@@ -15,7 +15,7 @@ from ..page.component import Component, box, dispose, make
 from ..page.updates import updates
 from ..state import GENERATIONS, State, as_state
 from ..text import error_html
-from .fields import Field, NumberBox, Slider, button, checkbox, menu, show_if
+from .fields import Field, NumberBox, Slider, button, checkbox, guarded, menu, show_if, spoken_symbol
 
 Presets = Mapping[str, Mapping[str, Any]]
 
@@ -38,8 +38,10 @@ class Controls(Component):
         are built in. A model that is picked brings its own start.
 
     ``parameters`` and ``presets`` hold for the class of model that the state has at first; any other
-    class gets its defaults.
+    class gets its defaults. ``error`` is the exception behind the message on show, or None.
     """
+
+    error: Exception | None = None
 
     def __init__(
         self,
@@ -122,7 +124,7 @@ class Controls(Component):
         on_value = partial(self._set, parameter.name)
         if parameter.choices:
             return [menu(parameter.meaning or parameter.name, parameter.choices, on_value, "hp-choice")]
-        label = f"Value of {parameter.symbol or parameter.name}"
+        label = f"Value of {spoken_symbol(parameter)}"
         return [
             Slider(parameter, on_value, is_typed(self.state.model)),
             NumberBox(label, on_value, self._complain, "hp-unlabelled"),
@@ -174,7 +176,7 @@ class Controls(Component):
 
     def _reset(self) -> None:
         self._complain(None)
-        self.state.reset()
+        guarded(lambda _: self.state.reset(), self._complain)(None)
 
     def _toggle_pin(self) -> None:
         try:
@@ -183,13 +185,13 @@ class Controls(Component):
             self._complain(error)
 
     def _complain(self, error: Exception | None) -> None:
-        self._message.value = error_html(error)
+        self.error, self._message.value = error, error_html(error)
 
     def on_page_event(self, message: dict[str, Any]) -> None:
         if message["event"] == "grab":
             for _, field in self._fields:
                 if isinstance(field, Slider):
-                    field.grabbed()
+                    field.grabbed(message.get("slider"))
 
     def release_resources(self) -> None:
         self.state.unobserve(self._follow)

@@ -8,7 +8,7 @@ from typing import Any
 
 from ...models import Parameter
 from ..page.component import box
-from .fields import NumberBox, OnError, Slider
+from .fields import NumberBox, OnError, Slider, guarded
 
 
 class Dials:
@@ -22,7 +22,7 @@ class Dials:
 
         self._fields = {
             item.name: (
-                Slider(item, partial(change, item.name)),
+                Slider(item, guarded(partial(change, item.name), on_error)),
                 NumberBox(f"Value of {item.meaning}", partial(change, item.name), on_error, "hp-unlabelled"),
             )
             for item in parameters
@@ -35,6 +35,6 @@ class Dials:
             for field in pair:
                 field.show(values[name])
 
-    def grabbed(self) -> None:
+    def grabbed(self, number: int | None) -> None:
         for slider, _ in self._fields.values():
-            slider.grabbed()
+            slider.grabbed(number)

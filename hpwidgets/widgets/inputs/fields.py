@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import itertools
 import math
 from collections import deque
 from collections.abc import Callable, Collection
@@ -12,6 +13,7 @@ from typing import Any
 import ipywidgets as w
 
 from ...models import Parameter
+from ...models.subscripts import split_subscript, subscripted
 from ..page.component import make
 from ..page.updates import updates
 from ..plotting.spans import round_step
@@ -22,6 +24,8 @@ OnError = Callable[[Exception | None], None]
 
 NO_PRESET = "Choose…"
 NO_MATHS = "mathjax_ignore tex2jax_ignore"
+
+_slider_numbers = itertools.count()
 
 
 class Field:
@@ -61,12 +65,12 @@ class Field:
 
 
 def guarded(on_value: OnValue, on_error: OnError) -> OnValue:
-    """``on_value``, with any ValueError that it raises handed to ``on_error``."""
+    """``on_value``, with any error that it raises handed to ``on_error``."""
 
     def attempt(value: Any) -> None:
         try:
             on_value(value)
-        except ValueError as error:
+        except Exception as error:
             on_error(error)
 
     return attempt
@@ -110,15 +114,43 @@ class NumberBox(Field):
 
     def show(self, value: float | None) -> None:
         self._value = value
-        self._put(value="none" if value is None else f"{value:.7g}")
+        if not _is_fraction_for(self.widget.value, value):
+            self._put(value=_in_full(value))
 
     def _entered(self, value: str) -> None:
         self._on_error(None)
         try:
             self._on_value(None if value.strip().lower() in ("", "none", "off") else parse_number(value))
-        except ValueError as error:
+        except Exception as error:
             self._on_error(error)
         self.show(self._value)
+
+
+def _in_full(value: float | None) -> str:
+    """The shortest text that reads back as exactly this value."""
+    if value is None:
+        return "none"
+    short = f"{value:.7g}"
+    return short if float(short) == value else repr(float(value)).removesuffix(".0")
+
+
+def _is_fraction_for(text: str, value: float | None) -> bool:
+    try:
+        return "/" in text and parse_number(text) == value
+    except ValueError:
+        return False
+
+
+def spoken_symbol(parameter: Parameter) -> str:
+    """The symbol without Unicode subscripts, which screen readers may skip."""
+    return parameter.name if parameter.symbol in ("", subscripted(parameter.name)) else parameter.symbol
+
+
+def _symbol_html(parameter: Parameter) -> str:
+    symbol = spoken_symbol(parameter)
+    # An author's own symbol has a subscript only where an underscore asks for one.
+    letter, below = split_subscript(symbol) if symbol == parameter.name or "_" in symbol else (symbol, "")
+    return f"<i>{escape(letter)}{below and f'<sub>{escape(below)}</sub>'}</i> "
 
 
 class Slider(Field):
@@ -138,13 +170,17 @@ class Slider(Field):
             kind, limits = w.IntSlider, {"min": low, "max": high}
         else:
             kind, limits = w.FloatSlider, {"min": low, "max": high, "step": round_step((high - low) / 250)}
-        symbol = f"<i>{escape(parameter.symbol)}</i> " if parameter.symbol else ""
+        symbol = _symbol_html(parameter) if parameter.symbol else ""
         words = symbol + escape(parameter.meaning)
         if literal:
             words = words.replace("$", "&#36;").replace("\\", "&#92;")
             words = f'<span class="{NO_MATHS}">{words}</span>'
-        label = {"description": words, "description_allow_html": True}
-        super().__init__(make(kind, "hp-slider", value=low, readout=False, **label, **limits), on_value)
+        plain = subscripted(parameter.symbol) if "_" in parameter.symbol else parameter.symbol
+        tooltip = f"{plain} {parameter.meaning}".strip()
+        label = {"description": words, "description_allow_html": True, "tooltip": tooltip}
+        self._number = next(_slider_numbers)
+        classes = f"hp-slider hp-slider-{self._number}"
+        super().__init__(make(kind, classes, value=low, readout=False, **label, **limits), on_value)
         self._parameter = parameter
         self._value: object = object()
         self._sliding = False
@@ -169,13 +205,20 @@ class Slider(Field):
             self._placed.append(low if value is None else min(max(value, low), high))
             self._put(value=self._placed[-1])
 
-    def grabbed(self) -> None:
-        """Note that the user has taken hold of a slider, so that what follows is no echo."""
-        self._placed.clear()
+    def grabbed(self, number: int | None = None) -> None:
+        """Note that the user is moving the slider with this number, by default any.
+
+        Earlier places can now be reached by hand. The echo of the last may still be on its way.
+        """
+        while number in (None, self._number) and len(self._placed) > 1:
+            self._placed.popleft()
 
     def _entered(self, value: float) -> None:
         if self._from_page and any(self._snaps_to(placed, value) for placed in self._placed):
-            if not self._snaps_to(self._placed[-1], value):
+            if self._snaps_to(self._placed[-1], value):
+                # From halfway between two steps, the other one is now a move.
+                self._placed[-1] = value
+            else:
                 self._put(value=self._placed[-1])
             return
         self._placed.clear()
@@ -188,7 +231,9 @@ class Slider(Field):
 
     def _snaps_to(self, placed: float, value: float) -> bool:
         distance = math.log10(value / placed) if self._parameter.log else value - placed
-        return bool(abs(distance) < 0.6 * self.widget.step)
+        # A handle can rest at either end, even where that is no whole step from its neighbour.
+        steps = 0.001 if placed in self._parameter.slider else 0.501
+        return bool(abs(distance) < steps * self.widget.step)
 
 
 def tidy(parameter: Parameter, value: float, digits: int) -> float:

@@ -50,11 +50,17 @@ class FileButton(anywidget.AnyWidget):
             except ValueError as error:
                 self._on_error(error)
             except Exception as error:  # Voila would show it nowhere.
-                self._on_error(ValueError(f"Reading the file failed with {type(error).__name__}: {error}"))
+                self._on_error(self._unreadable(error))
             finally:
                 if not more:
                     self._received = bytearray()
                 self.send({"upload": message.get("upload"), "more": more})
+
+    @staticmethod
+    def _unreadable(cause: Exception) -> ValueError:
+        error = ValueError("Reading the file failed. Check that it is the right one, or save it afresh.")
+        error.__cause__ = cause
+        return error
 
     def _take(self, message: dict[str, Any], chunk: bytes) -> bool:
         """Add one piece of a file, and tell whether more are due."""

@@ -12,12 +12,13 @@ import anywidget
 import ipywidgets as w
 
 from ..glossary import ENTRIES
+from ..text import error_words
 from .internals import opening_classes
 from .updates import updates
 
 STATIC = Path(__file__).with_name("static")
 # These are joined into one module, since the page gets it as text and could import no neighbour.
-_SCRIPTS = "access", "editor", "figure", "sharing", "glossary", "updates", "bridge"
+_SCRIPTS = "access", "controls", "editor", "figure", "sharing", "glossary", "updates", "bridge"
 # Where two rules weigh the same, the later sheet wins.
 _SHEETS = "fit lattice sharing tables base inputs controls views dashboard questions editor guide glossary"
 _Widget = TypeVar("_Widget", bound=w.Widget)
@@ -61,7 +62,7 @@ def answer(request: dict[str, Any], reply: Callable[[], dict[str, Any] | bytes])
     try:
         content = reply()
     except Exception as error:
-        content = {"error": str(error) or type(error).__name__}
+        content = {"error": error_words(error)}
     fields, buffers = ({}, [content]) if isinstance(content, bytes) else (content, None)
     shared(Bridge).send({"request": request.get("request"), **fields}, buffers)
 

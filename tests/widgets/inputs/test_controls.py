@@ -1,9 +1,11 @@
 import math
 
 import ipywidgets as w
+import numpy as np
 import pytest
 
 import hpwidgets as hp
+from hpwidgets.widgets.text import model_in_words
 from tests.widgets.helpers import find, page_text
 
 
@@ -48,6 +50,51 @@ def test_the_page_snapping_a_handle_is_not_a_move(controls):
     controls.on_page_event({"event": "grab"})
     slider.set_state({"value": 0.1148})
     assert controls.state.model.a == 0.115
+
+
+def test_taking_hold_of_a_slider_before_its_echo_changes_nothing(controls):
+    slider = find(controls, w.FloatLogSlider, "<i>a</i>")
+    for typed in "40", "6":
+        find(controls, w.Text, "Value of a").value = typed
+    controls.on_page_event({"event": "grab", "slider": -1})
+    slider.set_state({"value": 10**1.6})
+    controls.on_page_event({"event": "grab"})
+    slider.set_state({"value": 10**0.78})
+    assert controls.state.model.a == 6
+    slider.set_state({"value": 10**0.76})
+    assert controls.state.model.a == 5.75
+
+
+def test_a_box_shows_its_value_in_full(controls):
+    box = find(controls, w.Text, "Value of a")
+    for value in math.log(2) / 0.05, 123456789, 1.00000001e-5:
+        controls.state.set(a=value)
+        assert float(box.value) == value
+    box.value = "1/3"
+    controls.state.set(r=3)
+    assert (box.value, controls.state.model.a) == ("1/3", 1 / 3)
+
+
+def test_subscripts_are_shown_and_names_are_spoken():
+    model = hp.equation_model("H' = R_0*H*exp(-mu*P)\nP' = c_b*w1*H", R_0=2, mu=1, c_b=1, w1=1)()
+    assert [item.symbol for item in model.parameters.values()] == ["R₀", "mu", "c_b", "w₁"]
+    assert "eₕ = 0.01" in model_in_words(hp.Extended())
+    controls = hp.Controls(model)
+    for name, markup in ("R_0", "R<sub>0</sub>"), ("c_b", "c<sub>b</sub>"), ("mu", "<i>mu</i>"):
+        assert find(controls, w.Text, f"Value of {name}")
+        assert find(controls, w.FloatSlider | w.FloatLogSlider, markup)
+
+
+@pytest.mark.parametrize(
+    "fault",
+    [lambda: None.hosts, lambda: math.log(-1), lambda: np.ones(2) + np.ones(3), lambda: np.stack([])],
+)
+def test_a_fault_is_told_in_words_and_kept_for_the_teacher(controls, fault):
+    controls.state.observe(lambda _: fault())
+    find(controls, w.Text, "Value of a").value = "7"
+    assert "tell your teacher" in page_text(controls)
+    assert str(controls.error) not in page_text(controls)
+    assert isinstance(controls.error, AttributeError | ValueError)
 
 
 def test_presets_reset_and_pin():

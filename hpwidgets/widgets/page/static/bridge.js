@@ -134,9 +134,12 @@ function connect(root, el, model, signal) {
     { signal, capture: true },
   );
   if (root.matches(".hp-controls, .hp-view")) {
-    const grab = (event) => event.target.closest(".hp-slider") && model.send({ component, event: "grab", watched: viewsInSight() });
-    for (const type of ["pointerdown", "focusin"]) root.addEventListener(type, grab, { signal, capture: true });
+    const look = ({ target }) => target.closest(".hp-slider") && model.send({ event: "look", watched: viewsInSight() });
+    for (const type of ["pointerdown", "focusin"]) root.addEventListener(type, look, { signal, capture: true });
+    followMoves(root, (slider) => model.send({ component, event: "grab", slider }), signal);
   }
+  if (root.matches(".hp-controls")) offerFolding(root, signal);
+  if (root.matches(".hp-verdict")) keepHeight(root, signal);
   if (root.matches(".hp-exercise")) {
     followChecks(root, (typed) => model.send({ component, event: "checking", typed }), signal);
   }

@@ -290,7 +290,7 @@ class LatticeView(HeavyView):
     def on_page_event(self, message: dict[str, Any]) -> None:
         super().on_page_event(message)
         if message["event"] == "grab":
-            self._controls.dials.grabbed()
+            self._controls.dials.grabbed(message.get("slider"))
         # Only the page's word brings on the next frame. So none can queue, and without a page all rests.
         elif message["event"] == "painted" and message["frame"] == self._frame:
             self._frame += 1

@@ -107,7 +107,7 @@ class Metapopulation(HeavyView):
     def on_page_event(self, message: dict[str, Any]) -> None:
         super().on_page_event(message)
         if message["event"] == "grab":
-            self._dials.grabbed()
+            self._dials.grabbed(message.get("slider"))
 
 
 def _checked(settings: Mapping[str, Any]) -> dict[str, float]:

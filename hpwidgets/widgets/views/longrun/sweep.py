@@ -38,6 +38,8 @@ _SHADES = {
 _BOUNDARY = Style(GREY, size=1, opacity=0.5, depth=8)
 _UNDECIDED = Style(GREY, "dots", 4)
 _TOO_LONG = Style(PURPLE, "dots", 4)
+# How much of a narrow plot's width one letter takes.
+_LETTER_SHARE = 0.02
 _EXTREMES = "max_hosts", "min_hosts", "max_parasitoids", "min_parasitoids"
 
 
@@ -159,9 +161,12 @@ def _shade(phase: Phase) -> str:
 
 def _phase_names(stretches: list[Phase], across: Span, up: Span) -> Layer:
     ends = across.at([(phase.low, phase.high) for phase in stretches]).reshape(-1, 2)
-    roomy = np.ptp(ends, axis=1) > 0.04 * (across.high - across.low)
-    heights = np.where(roomy, up.along(0.95), np.nan)
-    return Layer(NOTE, ends.mean(axis=1), heights, text=[phase.label for phase in stretches])
+    names = [phase.name for phase in stretches]
+    shares = np.ptp(ends, axis=1) / (across.high - across.low)
+    # A long name that is wider than its stretch must still stay inside the plot.
+    margins = _LETTER_SHARE * np.array([len(name) for name in names]) / 2 * (across.high - across.low)
+    middles = np.clip(ends.mean(axis=1), across.low + margins, across.high - margins)
+    return Layer(NOTE, middles, np.where(shares > 0.04, up.along(0.95), np.nan), text=names)
 
 
 def _describe(symbol: str, stretches: list[Phase], fates: Sweep, cut: bool) -> str:
@@ -169,7 +174,7 @@ def _describe(symbol: str, stretches: list[Phase], fates: Sweep, cut: bool) -> s
     if not stretches:
         return f"A first sketch, at {len(kinds)} values of {symbol}. Refining…"
     parts = [
-        f"{phase.label} ({phase.meaning.rstrip('.')}) from {number(phase.low, 4)} to {number(phase.high, 4)}"
+        f"{phase.name} ({phase.meaning.rstrip('.')}) from {number(phase.low, 4)} to {number(phase.high, 4)}"
         for phase in stretches
     ]
     counts = ", ".join(f"{count} {kind}" for kind, count in Counter(kinds.tolist()).most_common())

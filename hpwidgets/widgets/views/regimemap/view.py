@@ -15,7 +15,7 @@ from ...page import background
 from ...page.component import make
 from ...plotting.plot import Plot
 from ...state import State, as_state
-from ...text import number
+from ...text import error_words, number
 from ..base.checks import check_axis, check_pair
 from ..base.heavy import HeavyView
 from ..base.parameteraxis import (
@@ -184,7 +184,7 @@ class RegimeMap(HeavyView):
             [lambda progress: _fate_in_words(attractor(*inputs, progress=progress))],
             receive,
             lambda share: None,
-            lambda error: receive(f"unknown ({error})"),
+            lambda error: receive(f"unknown ({error_words(error)})"),
         )
         if loop:
             self._probe.start(loop)
