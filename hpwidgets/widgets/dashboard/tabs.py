@@ -16,6 +16,7 @@ from ..state import State
 from ..text import error_html
 from ..views.base.scheduling import dormant
 from ..views.base.view import View
+from ..views.runs.verdict import Region, Verdict
 
 Factory = Callable[[State], w.Widget]
 
@@ -37,11 +38,21 @@ def views_in(parts: object) -> list[View]:
     return [part for part in descendants(parts) if isinstance(part, View)]
 
 
+def _join_headline(main: list[w.Widget]) -> None:
+    """Where the main views show a region, the verdict above them is about that."""
+    views = views_in(main)
+    region = next((view for view in views if isinstance(view, Region)), None)
+    for view in views:
+        if region and isinstance(view, Verdict):
+            view.lead_with(region)
+
+
 class Tabs:
     """``main`` is always on show. ``tabs`` is None if there are no titles."""
 
     def __init__(self, state: State, main: list[w.Widget], factories: dict[str, list[Factory]]) -> None:
         self._state, self._main, self._unbuilt = state, main, dict(factories)
+        _join_headline(main)
         self._boxes = {title: box("hp-views") for title in factories}
         self.tabs: w.Tab | None = None
         if factories:

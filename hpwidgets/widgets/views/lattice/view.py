@@ -25,9 +25,11 @@ from ...page.background import Stage
 from ...page.component import make
 from ...page.updates import updates
 from ...plotting.plot import Plot
+from ...signal import Signal
 from ...state import State
 from ..base.heavy import HeavyView
 from .controls import Actions, LatticeControls
+from .headline import FAILED, WAITING, lattice_headline
 from .picture import LatticePicture, patch_columns
 from .settings import PICTURED, SIZE, WARM_UP, checked_settings
 
@@ -61,6 +63,7 @@ class LatticeView(HeavyView):
     species: str
     warm_up: int
     playing = False
+    headline = WAITING
     _last_cue = ""
 
     def __init__(
@@ -84,6 +87,7 @@ class LatticeView(HeavyView):
         self._pictured_rules: Rules | None = None
         self._regrowths = self._frame = 0
         self._png, self._repainted = b"", False
+        self.headline_changed = Signal()
 
         actions = Actions(
             self.configure,
@@ -266,6 +270,16 @@ class LatticeView(HeavyView):
         super().write_captions()
         self._controls.play.description = "Pause" if self.playing else "Play"
         self._cue()
+        self._write_headline()
+
+    def _write_headline(self) -> None:
+        state, before = self.state, self.headline
+        if self.result is None or (self.busy and not self.result.ending):
+            self.headline = WAITING if self.busy else FAILED
+        else:
+            self.headline = lattice_headline(self.result, (state.h0, state.p0), state.unit)
+        if self.headline != before:
+            updates.soon(self.headline_changed)
 
     def _cue(self) -> None:
         """Tell the page, by a class, which frame to acknowledge and whether it brings a new picture."""

@@ -1,33 +1,58 @@
-"""The verdict: stability in one sentence at once, and the orbit's long-run fate when it is known."""
+"""The verdict: what the run on show does, what happens near the equilibrium, and the long-run fate."""
 
 from __future__ import annotations
 
 from html import escape
+from typing import Protocol, runtime_checkable
 
 from ....analysis.longrun.attractor import attractor
 from ....analysis.stability.verdict import verdict
 from ....models import Model
 from ...page.background import Stage
+from ...signal import Signal
 from ...state import State
 from ...text import with_powers
 from ..base.heavy import HeavyView
+from .headline import Headline, headline, lowered
 
 _SIGNS = {"stable": "●", "neutral": "◎", "unstable": "○", "none": "–"}
 
 
+@runtime_checkable
+class Region(Protocol):
+    """Many patches, whose fortunes matter more than those of the state's single run."""
+
+    headline: Headline
+    headline_changed: Signal
+
+
 class Verdict(HeavyView):
-    """What happens near the equilibrium, and where the orbit from the current start ends up."""
+    """What the run does, then what happens near the equilibrium, then where the orbit ends up.
+
+    On a dashboard with a lattice among its main views, it leads with the lattice.
+    """
 
     # A fate close to a transition takes long to decide, and should not hold up a first picture.
     rank = 0.5
-    _sentence = _fate = ""
-    _stability = "none"
+    _lead_words = Headline("", "none")
+    _details: tuple[str, ...] = ()
+    _region: Region | None = None
 
     def __init__(self, state: State | Model) -> None:
         super().__init__(state, classes="hp-verdict hp-wide hp-live")
 
+    def lead_with(self, region: Region) -> None:
+        """Put a region first, and the single run second."""
+        self._region = region
+        region.headline_changed.connect(self._follow_region)
+        self._follow_region()
+
+    def _follow_region(self) -> None:
+        if self.is_open:
+            self.refresh()
+
     def inputs(self) -> object:
-        return self.state.run_inputs
+        return self.state.run_inputs, self.state.unit, self._region and self._region.headline
 
     def work_inputs(self) -> object:
         return self.state.model, self.state.h0, self.state.p0
@@ -37,26 +62,50 @@ class Verdict(HeavyView):
         return [lambda progress: attractor(model, h0, p0, progress=progress)]
 
     def draw(self) -> None:
-        state = self.state
-        point = state.equilibrium
-        self._sentence, self._stability = verdict(state.model), point.stability if point else "none"
-        if state.extinction_threshold and state.run.ending.reason == "extinct":
-            self._fate = state.run.ending.message
-        elif self.result is None:
-            self._fate = "Following the orbit into the long run…"
+        run = headline(self.state.run, self.state.unit)
+        local, fate = self._local(), self._fate(run)
+        self.table = {"verdict": [verdict(self.state.model)], "fate": [fate], "run": [run.sentence]}
+        if self._region:
+            lead = self._region.headline
+            otherwise = lead.tone == "stable" and run.tone == "unstable"
+            alone = f"One patch alone{' does otherwise' * otherwise}: {lowered(run.sentence)}"
+            self._lead_words, self._details = lead, (alone,)
+            self.table["lattice"] = [lead.sentence]
         else:
-            lead = "From this start" + (" and with no threshold" if state.extinction_threshold else "")
-            self._fate = f"{lead}, {self.result.message[0].lower()}{self.result.message[1:]}"
-        self.summary = f"{self._sentence} {self._fate}"
-        self.table = {"verdict": [self._sentence], "fate": [self._fate]}
+            self._lead_words, self._details = run, (local, fate)
+        self.summary = " ".join((self._lead_words.sentence, *self._details))
+
+    def _local(self) -> str:
+        sentence = verdict(self.state.model)
+        label, colon, rest = sentence.partition(": ")
+        if self.state.equilibrium and colon:
+            return f"{label} (a local result, for starts near the equilibrium): {rest}"
+        return sentence
+
+    def _fate(self, shown: Headline) -> str:
+        state, found = self.state, self.result
+        ending = state.run.ending
+        if ending.reason == "extinct":
+            cause = f"Extinct means below {state.extinction_threshold:.3g}."
+            return f"{cause} With no threshold, {lowered(found.message)}" if found else cause
+        if ending.reason != "completed":
+            return ending.message
+        if found is None:
+            return "Following the run beyond the plot…"
+        differs = shown.fates and found.kind not in (*shown.fates, "undecided")
+        lead = "But that changes beyond the plot" if differs else "In the long run"
+        if state.extinction_threshold:
+            lead += ", with no threshold"
+        return f"{lead}: {lowered(found.message)}"
 
     def show_progress(self, share: float) -> None:
         """The words already say that work is going on, and a screen reader would repeat them."""
 
     def caption_html(self) -> str:
+        sentence, tone, _ = self._lead_words
         return (
-            f'<div class="hp-summary hp-{self._stability}">'
-            f'<span aria-hidden="true">{_SIGNS[self._stability]}</span>'
-            f'<p class="hp-sentence">{escape(with_powers(self._sentence))}</p> '
-            f'<p class="hp-fate">{escape(with_powers(self._fate))}</p></div>'
+            f'<div class="hp-summary hp-{tone}{" hp-brief" * bool(self._region)}">'
+            f'<span aria-hidden="true">{_SIGNS[tone]}</span>'
+            f'<p class="hp-sentence">{escape(with_powers(sentence))}</p> '
+            f'<p class="hp-fate">{escape(with_powers(" ".join(self._details)))}</p></div>'
         )

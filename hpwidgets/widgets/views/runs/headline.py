@@ -1,0 +1,88 @@
+"""What a run does, in one sentence for a biologist."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Collection
+from typing import NamedTuple
+
+from ....analysis.course import SWINGING, Course, courses
+from ....analysis.simulate import Run
+from ...text import number_from_log
+
+_SPECIES = "hosts", "parasitoids"
+_ALIKE = {
+    "growing": ("The swings of hosts and parasitoids grow", "unstable", {"divergent"}),
+    "shrinking": ("The swings of hosts and parasitoids shrink", "stable", {"equilibrium"}),
+    "cycling": ("Hosts and parasitoids cycle steadily", "neutral", {"periodic", "quasi-periodic"}),
+}
+_VERBS = {
+    "absent": "are absent",
+    "gone": "die out",
+    "constant": "stay close to {}",
+    "level": "level off near {}",
+    "rising": "rise to {}",
+    "falling": "fall to {}",
+    "growing": "swing ever more widely",
+    "shrinking": "swing less and less",
+    "cycling": "cycle steadily",
+    "swinging": "rise and fall",
+}
+_RESTLESS = {"periodic", "quasi-periodic", "chaotic", "divergent"}
+
+
+class Headline(NamedTuple):
+    """``tone`` picks the colour. ``fates`` are the long-run kinds that would be no surprise, if any would."""
+
+    sentence: str
+    tone: str
+    fates: Collection[str] = ()
+
+
+def headline(run: Run, unit: float = 1.0) -> Headline:
+    """Densities are given in this ``unit``."""
+    both, ending = courses(run), run.ending
+    grew = all(course.grew for course in both)
+    if ending.reason == "extinct":
+        event = ending.message.partition(":")[0]
+        return Headline(f"The swings grow until {lowered(event)}." if grew else f"{event}.", "unstable")
+    if ending.reason != "completed":
+        stop = f"stops at generation {ending.generation:,}"
+        return Headline(f"The swings grow until the run {stop}." if grew else f"The run {stop}.", "unstable")
+
+    shapes = {course.shape for course in both}
+    if shapes <= set(SWINGING):
+        return _swings(*both)
+    clauses = " and ".join(_clause(name, course, unit) for name, course in zip(_SPECIES, both, strict=True))
+    if shapes <= {"constant", "level"}:
+        swung = shapes == {"level"} and min(course.turns for course in both) > 2
+        lead = "The swings die away: " if swung else ""
+        return Headline(_sentence(lead + clauses), "stable", {"equilibrium"})
+    if grew and "level" not in shapes:
+        return Headline(f"After growing swings, {clauses}.", "unstable")
+    return Headline(_sentence(clauses), "unstable" if "gone" in shapes else "none")
+
+
+def _swings(hosts: Course, parasitoids: Course) -> Headline:
+    shape = hosts.shape if hosts.shape == parasitoids.shape else ""
+    words, tone, fates = _ALIKE.get(shape, ("Hosts and parasitoids rise and fall", "neutral", _RESTLESS))
+    if abs(hosts.period - parasitoids.period) < 0.1 * hosts.period:
+        period = (hosts.period + parasitoids.period) / 2
+        words += f", with a peak about every {period:.0f} generations"
+    return Headline(f"{words}.", tone, fates)
+
+
+def _clause(name: str, course: Course, unit: float) -> str:
+    verb = _VERBS[course.shape].format(number_from_log(course.last - math.log(unit)))
+    if course.shape in ("rising", "falling") and course.turns:
+        verb = f"end by {course.shape} {verb.partition(' ')[2]}"
+    return f"{name} {verb}"
+
+
+def _sentence(words: str) -> str:
+    return f"{words[0].upper()}{words[1:]}."
+
+
+def lowered(sentence: str) -> str:
+    """A sentence as it carries on from another."""
+    return sentence[0].lower() + sentence[1:]
