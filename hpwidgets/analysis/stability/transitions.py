@@ -12,6 +12,7 @@ import numpy as np
 
 from ...models import Model
 from ...models.logmath import quietly
+from ...models.subscripts import subscripted
 from ..inputs import check_range
 from ..progress import Progress, ProgressOption
 from ..results import Record, Records
@@ -116,7 +117,7 @@ def _name(model: Model, name: str, value: float, below: Sample, above: Sample) -
     if steps or (model.piece_count() > 1 and lone and not invasion):
         stable = below.stable_coexistence, above.stable_coexistence
         if bool(stable[0]) != bool(stable[1]):
-            cause = f"{name} takes whole numbers" if steps else "The map changes abruptly here"
+            cause = f"{subscripted(name)} takes whole numbers" if steps else "The map changes abruptly here"
             effect = "lost" if stable[0] else "gained"
             message = f"{cause}, so stable coexistence is {effect} at a stroke, with no smooth bifurcation."
             yield at((stable[0] or stable[1])[0], "jump", message, above.value if steps else value)
@@ -124,7 +125,8 @@ def _name(model: Model, name: str, value: float, below: Sample, above: Sample) -
 
     for before, after in pairs:
         changed = [old != new for old, new in zip(before.conditions, after.conditions, strict=True)]
-        turn = f"The equilibrium {'loses' if before.stable else 'gains'} its stability as {name} rises"
+        verb = "loses" if before.stable else "gains"
+        turn = f"The equilibrium {verb} its stability as {subscripted(name)} rises"
         if changed[0] and before.kind != "coexistence" and (words := _invasion(model, name, value, before)):
             # An invasion counts even where the resident is itself unstable, since it makes a new point.
             if before.stable != after.stable:

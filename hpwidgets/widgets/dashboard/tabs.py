@@ -14,9 +14,10 @@ from ...models import Model
 from ..page.component import box, descendants, dispose, make
 from ..state import State
 from ..text import error_html
+from ..views.base.headline import Region
 from ..views.base.scheduling import dormant
 from ..views.base.view import View
-from ..views.runs.verdict import Region, Verdict
+from ..views.runs.verdict import Verdict
 
 Factory = Callable[[State], w.Widget]
 

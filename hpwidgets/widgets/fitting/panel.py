@@ -10,6 +10,7 @@ import ipywidgets as w
 from ...analysis.fitting.fit import Fit
 from ...analysis.fitting.fittedparameters import fittable
 from ...models import Model
+from ...models.subscripts import subscripted
 from ..inputs.fields import Field, button, checkbox, menu
 from ..page import background
 from ..page.component import box, dispose, make
@@ -146,7 +147,7 @@ class FitPanel(SetupView):
 def _rows(found: Fit) -> list[dict[str, Any]]:
     return [
         {
-            "Parameter": name,
+            "Parameter": subscripted(name),
             "Estimate": value,
             "Standard error": float(f"{found.standard_errors[name]:.2g}"),
             "95% interval": "not identifiable"

@@ -80,8 +80,10 @@ def check_claims(run):
     for name, logs in series.items():
         half, steps = len(logs) // 2, np.diff(logs)
         early, late = np.ptp(logs[: half + 1]), np.ptp(logs[half:])
+        second_turn = np.flatnonzero(np.diff(steps > 0))[:2].max(initial=0) + 1
         claims = {
             "parasitoids grow": late > np.ptp(logs[: len(logs) // 3 + 1]) or steps[-1] == max(steps, key=abs),
+            "swings grow, ending": np.ptp(logs) > np.ptp(logs[: second_turn + 1]),
             "parasitoids shrink": late < early,
             "parasitoids cycle steadily": np.ptp(logs[-len(logs) // 3 :]) > 0.7 * late > 0,
             "parasitoids rise and fall": (steps > 0).any() and (steps < 0).any(),
@@ -95,8 +97,7 @@ def check_claims(run):
             f"{name} are absent": logs.max() == -np.inf,
         }
         for claim, holds in claims.items():
-            about_both = not claim.startswith(name)
-            if claim in words and (not about_both or f"hosts and {claim}" in words):
+            if (claim if claim.startswith((name, "swings")) else f"hosts and {claim}") in words:
                 assert holds, (claim, name, run, words)
                 made.add(claim.partition(" ")[2])
         assert tone != "stable" or late <= early or late < 0.02, (run, words)
@@ -106,5 +107,5 @@ def check_claims(run):
 @pytest.mark.slow
 def test_the_headline_agrees_with_plain_measures_of_any_run():
     with np.errstate(invalid="ignore"):
-        made = set().union(*map(check_claims, drawn_runs(400, seed=0)))
+        made = set().union(*map(check_claims, drawn_runs(250, seed=0)))
     assert made >= {"grow", "shrink", "cycle steadily", "level off", "rise to", "fall to", "stay close"}

@@ -150,7 +150,9 @@ def test_a_failure_is_shown_and_the_last_plot_stays():
     view = Fragile(hp.Hill())
     before = marks(view)[0].y
     view.state.h0 = 13
-    assert "RuntimeError: unlucky &lt;number&gt;" in page_text(view)
+    assert "tell your teacher" in page_text(view)
+    assert "unlucky" not in page_text(view)
+    assert repr(view.error) == "RuntimeError('unlucky <number>')"
     np.testing.assert_array_equal(marks(view)[0].y, before)
     view.state.h0 = 4
     assert "hp-error" not in page_text(view)

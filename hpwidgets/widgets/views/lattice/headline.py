@@ -7,7 +7,7 @@ import math
 from ....analysis.space.lattice import SPECIES
 from ....analysis.space.latticehistory import Landscape
 from ...text import number_from_log
-from ..runs.headline import Headline, lowered
+from ..base.headline import Headline, lowered
 
 WAITING = Headline("Running the lattice…", "none")
 FAILED = Headline("The lattice could not be run.", "none")

@@ -3,12 +3,11 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Collection
-from typing import NamedTuple
 
 from ....analysis.course import SWINGING, Course, courses
 from ....analysis.simulate import Run
 from ...text import number_from_log
+from ..base.headline import Headline, lowered
 
 _SPECIES = "hosts", "parasitoids"
 _ALIKE = {
@@ -31,14 +30,6 @@ _VERBS = {
 _RESTLESS = {"periodic", "quasi-periodic", "chaotic", "divergent"}
 
 
-class Headline(NamedTuple):
-    """``tone`` picks the colour. ``fates`` are the long-run kinds that would be no surprise, if any would."""
-
-    sentence: str
-    tone: str
-    fates: Collection[str] = ()
-
-
 def headline(run: Run, unit: float = 1.0) -> Headline:
     """Densities are given in this ``unit``."""
     both, ending = courses(run), run.ending
@@ -51,15 +42,20 @@ def headline(run: Run, unit: float = 1.0) -> Headline:
         return Headline(f"The swings grow until the run {stop}." if grew else f"The run {stop}.", "unstable")
 
     shapes = {course.shape for course in both}
+    if shapes == {"level", "shrinking"} and min(course.turns for course in both) > 2:
+        return Headline(f"{_ALIKE['shrinking'][0]}.", *_ALIKE["shrinking"][1:])
     if shapes <= set(SWINGING):
         return _swings(*both)
-    clauses = " and ".join(_clause(name, course, unit) for name, course in zip(_SPECIES, both, strict=True))
+    clauses = ", and ".join(_clause(name, course, unit) for name, course in zip(_SPECIES, both, strict=True))
     if shapes <= {"constant", "level"}:
         swung = shapes == {"level"} and min(course.turns for course in both) > 2
         lead = "The swings die away: " if swung else ""
         return Headline(_sentence(lead + clauses), "stable", {"equilibrium"})
-    if grew and "level" not in shapes:
-        return Headline(f"After growing swings, {clauses}.", "unstable")
+    if grew and shapes <= {"growing", "rising", "falling"}:
+        hosts, parasitoids = (_density(course, unit) for course in both)
+        return Headline(
+            f"The swings grow, ending at {hosts} hosts and {parasitoids} parasitoids.", "unstable"
+        )
     return Headline(_sentence(clauses), "unstable" if "gone" in shapes else "none")
 
 
@@ -72,8 +68,12 @@ def _swings(hosts: Course, parasitoids: Course) -> Headline:
     return Headline(f"{words}.", tone, fates)
 
 
+def _density(course: Course, unit: float) -> str:
+    return number_from_log(course.last - math.log(unit)) + " K" * (unit != 1)
+
+
 def _clause(name: str, course: Course, unit: float) -> str:
-    verb = _VERBS[course.shape].format(number_from_log(course.last - math.log(unit)))
+    verb = _VERBS[course.shape].format(_density(course, unit))
     if course.shape in ("rising", "falling") and course.turns:
         verb = f"end by {course.shape} {verb.partition(' ')[2]}"
     return f"{name} {verb}"
@@ -81,8 +81,3 @@ def _clause(name: str, course: Course, unit: float) -> str:
 
 def _sentence(words: str) -> str:
     return f"{words[0].upper()}{words[1:]}."
-
-
-def lowered(sentence: str) -> str:
-    """A sentence as it carries on from another."""
-    return sentence[0].lower() + sentence[1:]

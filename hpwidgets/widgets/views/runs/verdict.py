@@ -3,27 +3,18 @@
 from __future__ import annotations
 
 from html import escape
-from typing import Protocol, runtime_checkable
 
 from ....analysis.longrun.attractor import attractor
 from ....analysis.stability.verdict import verdict
 from ....models import Model
 from ...page.background import Stage
-from ...signal import Signal
 from ...state import State
 from ...text import with_powers
+from ..base.headline import Headline, Region, lowered
 from ..base.heavy import HeavyView
-from .headline import Headline, headline, lowered
+from .headline import headline
 
 _SIGNS = {"stable": "●", "neutral": "◎", "unstable": "○", "none": "–"}
-
-
-@runtime_checkable
-class Region(Protocol):
-    """Many patches, whose fortunes matter more than those of the state's single run."""
-
-    headline: Headline
-    headline_changed: Signal
 
 
 class Verdict(HeavyView):
