@@ -36,6 +36,7 @@ __version__ = "0.1.0"
 
 if TYPE_CHECKING:
     from .widgets import (
+        AttackField,
         Comparison,
         Controls,
         Eigenvalues,
@@ -81,6 +82,7 @@ def __dir__() -> list[str]:
 
 
 __all__ = [
+    "AttackField",
     "Beddington",
     "Comparison",
     "Controls",

@@ -15,6 +15,7 @@ if TYPE_CHECKING:
     from .views.lattice.view import LatticeView
     from .views.longrun.metapopulation import Metapopulation
     from .views.longrun.sweep import SweepView
+    from .views.model.attacks import AttackField
     from .views.model.choice import InferiorShare, SeasonPolicy, SwitchTime
     from .views.model.equations import Equations
     from .views.model.escape import EscapeCurve
@@ -32,6 +33,7 @@ if TYPE_CHECKING:
     from .views.stability.transitions import TransitionTable
 
 _HOMES = {
+    "AttackField": "views.model.attacks",
     "Comparison": "views.runs.timeseries",
     "Controls": "inputs.controls",
     "Eigenvalues": "views.stability.eigenvalues",
@@ -65,6 +67,7 @@ _HOMES = {
 }
 
 __all__ = [
+    "AttackField",
     "Comparison", "Controls", "Eigenvalues", "EquationEditor", "Equations", "EscapeCurve", "Exercise",
     "ExerciseTable", "Explorer", "FitLab", "InferiorShare", "JuryTriangle", "LatticeView", "Metapopulation",
     "OrbitDiagram",

@@ -93,6 +93,8 @@ class Explorer(Component, metaclass=_FollowsLink):
         The dashboard is veiled until this is locked in or skipped. A link lifts the veil too.
     tasks
         Shown one at a time above the plots. The last step compares the prediction with what happened.
+    verdict
+        False leaves the verdict out, for students who have not yet met stability.
     **state_options
         As for :class:`State`, such as ``h0`` or ``log``.
     """
@@ -113,6 +115,7 @@ class Explorer(Component, metaclass=_FollowsLink):
         editor: bool = False,
         prediction: Prediction | None = None,
         tasks: Sequence[Task] = (),
+        verdict: bool = True,
         **state_options: Any,
     ) -> None:
         if isinstance(model, State):
@@ -131,7 +134,7 @@ class Explorer(Component, metaclass=_FollowsLink):
         except Exception:
             dispose(self.views)
             raise
-        if not any(isinstance(view, Verdict) for view in descendants(self.views)):
+        if verdict and not any(isinstance(view, Verdict) for view in descendants(self.views)):
             # An editor stays on top, where a verdict that changes in length cannot move it.
             leads = bool(self.views) and isinstance(self.views[0], EquationEditor)
             self.views.insert(int(leads), Verdict(self.state))
