@@ -37,8 +37,8 @@ def test_every_view_is_named_and_summarised(open_lesson):
     assert tab.problems() == []
 
 
-def test_a_lesson_by_keyboard_alone(open_lesson):
-    tab = open_lesson("01-nicholson-bailey")
+def test_a_lesson_by_keyboard_alone(open_url, server):
+    tab = open_url(server.lesson_url("01-nicholson-bailey")).ready(skip=False)
     page, press = tab.page, tab.page.keyboard.press
     lab = page.locator(".hp-explorer").first
 
@@ -97,7 +97,7 @@ def test_a_lesson_by_keyboard_alone(open_lesson):
     expect(lab.get_by_role("tabpanel", name="Determinant against r").locator(".hp-plot")).to_be_visible()
 
     questions = page.locator(".hp-exercise")
-    enter(page.get_by_role("group", name="How many parasitoids").get_by_label("Your answer"), "20.93")
+    enter(page.get_by_role("group", name="How many parasitoids").get_by_label("Your answer"), "34.13")
     expect(questions.nth(0).locator("[aria-live] .hp-note-right")).to_be_visible()
     enter(questions.nth(1).get_by_label("Your answer"), "5")
     expect(questions.nth(1).locator("[aria-live] .hp-note-wrong")).to_be_visible()

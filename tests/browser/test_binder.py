@@ -65,5 +65,8 @@ def test_a_lesson_runs_in_jupyterlab(open_url, root):
         "window.jupyterapp?.shell.currentWidget?.sessionContext?.session?.kernel?.status === 'idle'"
     )
     tab.page.evaluate("jupyterapp.commands.execute('notebook:run-all-cells')")
+    drawing = tab.page.get_by_role("img", name="Two life cycles")
+    tab.wait_until(lambda: drawing.evaluate("image => image.naturalWidth"), "the drawing is shown")
+    tab.page.get_by_role("button", name="Skip").click()
     tab.see_a_slider_change_a_plot(".jp-OutputArea-output")
     assert [problem for problem in tab.problems() if problem.startswith(("error on", "outside"))] == []
