@@ -163,6 +163,7 @@ class Plot:
             default_size=round(0.8 * style.size**2),
             fill=not style.hollow,
             stroke_width=2,
+            opacities=[style.opacity],
             enable_move=style.draggable,
             drag_size=1.5,
             **common,

@@ -14,10 +14,11 @@ import numpy as np
 from ...models.logmath import quietly
 from ..text import number, power_of_ten
 
-_LN10 = math.log(10)
+DECADE = math.log(10)
 _LARGEST = 1e300
-# Past this many decades a logarithmic axis is compressed, and past the second it is cut off.
-_PLAIN_DECADES = 80
+# Past this many decades a run's early swings cannot be read, so its axis clips it or is squeezed.
+READABLE_DECADES = 24
+# No axis reaches further from 1 than this.
 _MOST_DECADES = 9e4
 # A compressed axis is close to a plain logarithmic one within this many decades of 1.
 _CORE_DECADES = 4.0
@@ -44,7 +45,7 @@ class Span:
         logs = np.asarray(logs, dtype=float)
         if self.kind == "linear":
             return np.exp(logs)
-        return logs / _LN10 if self.kind == "log" else np.arcsinh(logs / _LN10 / _CORE_DECADES)
+        return logs / DECADE if self.kind == "log" else np.arcsinh(logs / DECADE / _CORE_DECADES)
 
     @quietly
     def value(self, position: float) -> float:
@@ -54,7 +55,7 @@ class Span:
             return position
         return float(np.power(10.0, position if self.kind == "log" else np.sinh(position) * _CORE_DECADES))
 
-    def along(self, share: float) -> float:
+    def along(self, share: Any) -> Any:
         """The position that is this share of the way along the axis."""
         return self.low + share * (self.high - self.low)
 
@@ -93,13 +94,18 @@ def linear_span(label: str, low: float, high: float, exact: bool = False) -> Spa
     return Span(label, "linear", low, high, tuple((tick, number(tick, 10)) for tick in ticks))
 
 
-def log_span(label: str, log_low: float, log_high: float, exact: bool = False) -> Span:
-    """An axis between two numbers that are given by their natural logarithms."""
-    low, high = (min(max(end / _LN10, -_MOST_DECADES), _MOST_DECADES) for end in (log_low, log_high))
-    if high - low > _PLAIN_DECADES or max(-low, high) > 1000:
+def log_span(
+    label: str, log_low: float, log_high: float, exact: bool = False, *, squeeze: bool = False
+) -> Span:
+    """An axis between two numbers that are given by their natural logarithms.
+
+    Every decade has the same length, unless there are too many to read and ``squeeze`` is set.
+    """
+    low, high = (min(max(end / DECADE, -_MOST_DECADES), _MOST_DECADES) for end in (log_low, log_high))
+    if squeeze and high - low > READABLE_DECADES:
         return _compressed_span(label, low, high)
     if not exact or high - low < 1e-9:
-        grain = max(round_step(max(high - low, 1) / 12), 0.5)
+        grain = max(round_step(max(high - low, 1) / 25), 0.5)
         low, high = math.floor(low / grain - 0.02) * grain, math.ceil(high / grain + 0.02) * grain
     if high - low > 2.5 or max(-low, high) > 290:
         step = max(round_step((high - low) / 6), 1)
@@ -117,10 +123,28 @@ def log_span(label: str, log_low: float, log_high: float, exact: bool = False) -
     return Span(f"{label} (log scale)", "log", low, high, tuple(ticks))
 
 
-def density_span(label: str, log: bool, *logs: Any) -> Span:
-    """An axis that takes in densities, which are given by their natural logarithms."""
-    low, high = finite_range(*logs, default=(0.0, 0.0))
-    return log_span(label, low, high) if log else linear_span(label, 0.0, 1.02 * math.exp(min(high, 690)))
+def density_span(label: str, log: bool, *logs: Any, squeeze: bool = False) -> Span:
+    """An axis for densities, which are given by their natural logarithms.
+
+    A logarithmic one that is not squeezed may clip them, but takes in the first of each series.
+    """
+    low, high = whole = finite_range(*logs, default=(0.0, 0.0))
+    if not log:
+        return linear_span(label, 0.0, 1.02 * math.exp(min(high, 690)))
+    if not squeeze and high - low > READABLE_DECADES * DECADE:
+        series = [row for values in logs for row in np.atleast_2d(values)]
+        starts = finite_range(*(row[np.isfinite(row)][:1] for row in series))
+        low, high = widened(starts, whole, READABLE_DECADES * DECADE)
+    return log_span(label, low, high, squeeze=squeeze)
+
+
+def widened(core: tuple[float, float], whole: tuple[float, float], width: float) -> tuple[float, float]:
+    """A range grown towards the whole until it has this width, evenly while both ends can grow."""
+    room = max(width - (core[1] - core[0]), 0.0)
+    below, above = core[0] - whole[0], whole[1] - core[1]
+    return core[0] - min(below, max(room / 2, room - above)), core[1] + min(
+        above, max(room / 2, room - below)
+    )
 
 
 def _compressed_span(label: str, low: float, high: float) -> Span:

@@ -22,7 +22,7 @@ class Style:
     size: float = 2.0
     dash: Literal["solid", "dashed", "dotted", "dash_dotted"] = "solid"
     opacity: float = 1.0
-    shape: Literal["circle", "diamond", "square"] = "circle"
+    shape: Literal["circle", "diamond", "square", "triangle-up", "triangle-down"] = "circle"
     hollow: bool = False
     draggable: bool = False
     depth: int = 0

@@ -149,6 +149,7 @@ function connect(root, el, model, signal) {
   }
   const ask = (question) => askPython(model, { component, ...question });
   if (root.matches(".hp-view:not(.hp-verdict)")) addDownloads(root, el, ask);
+  if (root.matches(".hp-run")) followRun(root, (event) => model.send({ component, ...event }), ask, signal);
   if (root.matches(".hp-share")) addShareTools(root, el, ask, signal);
   makeAccessible(root, signal);
   offerGlossary();

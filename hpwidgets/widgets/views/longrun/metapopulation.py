@@ -14,6 +14,7 @@ from ...inputs.dials import Dials
 from ...inputs.fields import button
 from ...page.background import Stage
 from ...page.component import box
+from ...plotting.edges import leaving, scale_in_words
 from ...plotting.plot import Layer, Plot
 from ...plotting.spans import density_span, linear_span
 from ...plotting.styles import HOST, NOTE, PARASITOID
@@ -53,7 +54,7 @@ class Metapopulation(HeavyView):
             self.state.set(**{name: found.model.values[name] for name in found.model.immigration})
 
     def inputs(self) -> object:
-        return self.work_inputs(), self.state.log, self.state.shares
+        return self.work_inputs(), self.state.log, self.state.squeeze, self.state.shares
 
     def work_inputs(self) -> object:
         state, model = self.state, self.state.model
@@ -91,13 +92,15 @@ class Metapopulation(HeavyView):
                 self.plots[0].show(across, linear_span("Density", 0, 1), [note])
             return
         hosts, parasitoids = shown_logs(state, run)
-        up = density_span(density_label(state, "Density"), state.log, hosts, parasitoids)
+        up = density_span(
+            density_label(state, "Density"), state.log, hosts, parasitoids, squeeze=state.squeeze
+        )
         layers = [
             Layer(HOST, run.generations, up.at_logs(hosts), "hosts"),
             Layer(PARASITOID, run.generations, up.at_logs(parasitoids), "parasitoids"),
         ]
-        self.plots[0].show(across, up, layers)
-        self.summary = found.message
+        self.plots[0].show(across, up, leaving(layers, across, up))
+        self.summary = f"{found.message} {scale_in_words(layers, up)}".strip()
         self.table = {
             "generation": run.generations,
             "hosts": np.exp(hosts),

@@ -3,22 +3,26 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import suppress
 from dataclasses import replace
+from itertools import chain
 
 import numpy as np
 
 from ....analysis.simulate import Run, simulate, simulate_plain
 from ....models import Model
 from ...comparisons import following
+from ...plotting.edges import leaving, scale_in_words
 from ...plotting.plot import Layer, Plot
-from ...plotting.spans import density_span, linear_span
-from ...plotting.styles import GREY, HOST, PARASITOID, PURPLE
+from ...plotting.spans import Span, density_span, linear_span
+from ...plotting.styles import GREY, GUIDE, HOST, PARASITOID, PURPLE, Style
+from ...plotting.windows import common_span
 from ...state import State, as_state
 from ...text import number_from_log
 from ..base.tables import padded
 from ..base.units import density_label, shown_logs
-from ..base.view import View
+from .runview import Logs, RunView
 
 _SPECIES = "hosts", "parasitoids"
 _STYLES = {
@@ -26,60 +30,128 @@ _STYLES = {
     "pinned": (HOST.faded(), PARASITOID.faded()),
     "plain": (replace(HOST, colour=GREY, size=1.5, depth=1), replace(PARASITOID, colour=PURPLE, depth=1)),
 }
+_LABELS = {"": "{}", "pinned": "pinned {}", "plain": "{} in plain floats"}
+# In a run this short, each generation that has been stepped through keeps a dot.
+_MOST_DOTTED = 40
 
 
-class TimeSeries(View):
-    """Both densities against time. With ``plain_floats``, also what naive arithmetic makes of the run."""
+class TimeSeries(RunView):
+    """Both densities against time. With ``plain_floats``, also what naive arithmetic makes of the run.
+
+    While a :class:`Comparison` is on show, all the state's time series have the same axes.
+    """
 
     title = "Through time"
 
     def __init__(self, state: State | Model, plain_floats: bool = False) -> None:
         self._plain_floats = plain_floats
-        super().__init__(as_state(state), [Plot()])
+        self._computed: tuple[object, Run, dict[str, Logs]] | None = None
+        self._was_active = False
+        super().__init__(as_state(state), Plot())
 
     def inputs(self) -> object:
-        return self.state.run_inputs, self.state.log, self.state.shares, self.state.pinned
+        state, compared = self.state, self._compared()
+        shown = state.log, state.squeeze, state.playhead
+        return self._run_inputs(), shown, compared, bool(compared) and self.is_leading
+
+    def _run_inputs(self) -> object:
+        return self.state.run_inputs, self.state.shares, self.state.pinned
 
     def _run(self) -> Run:
         return self.state.run
 
-    def draw(self) -> None:
-        state, run = self.state, self._run()
-        series = {"": shown_logs(state, run)}
-        if state.pinned:
-            series["pinned"] = shown_logs(state, state.pinned)
-        if self._plain_floats:
-            hosts, parasitoids = simulate_plain(run.model, state.h0, state.p0, state.generations)
-            series["plain"] = np.log(hosts / state.unit), np.log(parasitoids / state.unit)
+    def _series(self) -> tuple[Run, dict[str, Logs]]:
+        """The run, and all that is drawn by its source. Frames and compared views use them again."""
+        state = self.state
+        if self._computed is None or self._computed[0] != self._run_inputs():
+            run = self._run()
+            series = {"": shown_logs(state, run)}
+            if state.pinned:
+                series["pinned"] = shown_logs(state, state.pinned)
+            if self._plain_floats:
+                hosts, parasitoids = simulate_plain(run.model, state.h0, state.p0, state.generations)
+                series["plain"] = np.log(hosts / state.unit), np.log(parasitoids / state.unit)
+            self._computed = self._run_inputs(), run, series
+        return self._computed[1:]
 
+    def _compared(self) -> list[TimeSeries]:
+        """The views that have their axes in common, or none."""
+        views = [view for view in self.views_on_show() if isinstance(view, TimeSeries)]
+        is_shared = self in views and len(views) > 1 and any(isinstance(view, Comparison) for view in views)
+        return views if is_shared else []
+
+    def _compared_runs(self) -> list[Logs]:
+        runs: list[Logs] = []
+        for view in self._compared():
+            # The first plot after a slider's move waits for no other run, and is put right a moment later.
+            if not self.is_leading:
+                with suppress(Exception):  # That view shows its own failure.
+                    view._series()
+            runs += view._computed[2].values() if view._computed else []
+        return runs
+
+    def refresh(self) -> None:
+        super().refresh()
+        if self.active != self._was_active:
+            self._was_active = self.active
+            self._refresh_others()
+
+    def _refresh_others(self) -> None:
+        for view in self.views_on_show():
+            view.refresh()
+
+    def release_resources(self) -> None:
+        super().release_resources()
+        self._refresh_others()
+
+    def draw(self) -> None:
+        state, (run, series) = self.state, self._series()
         last = max(state.generations, *(len(logs[0]) - 1 for logs in series.values()))
         across = linear_span("Generation", 0, last, exact=True)
-        up = density_span(
-            density_label(state, "Density"), state.log, *(x for pair in series.values() for x in pair)
-        )
-        layers, columns = [], {"generation": np.arange(max(len(logs[0]) for logs in series.values()))}
+        across = replace(across, ticks=tuple(tick for tick in across.ticks if tick[0].is_integer()))
+        label, compared = density_label(state, "Density"), self._compared_runs()
+        if compared:
+            up = common_span(label, state.log, compared, state.squeeze)
+        else:
+            up = density_span(label, state.log, *chain(*series.values()), squeeze=state.squeeze)
+
+        lines, columns = [], {"generation": np.arange(max(len(logs[0]) for logs in series.values()))}
         for source, pair in series.items():
             for species, style, logs in zip(_SPECIES, _STYLES[source], pair, strict=True):
-                label = {"": species, "pinned": f"pinned {species}", "plain": f"{species} in plain floats"}[
-                    source
-                ]
-                layers.append(Layer(style, np.arange(len(logs)), up.at_logs(logs), label))
+                heights = up.at_logs(self.so_far(logs))
+                lines.append(Layer(style, np.arange(len(heights)), heights, _LABELS[source].format(species)))
                 name = f"{source}_{species}".lstrip("_")
                 columns |= {name: np.exp(logs), f"log_{name}": logs}
         if not state.shares:  # Through its logarithm, a start of 25 would come back as 24.999999999999996.
             columns |= {"hosts": run.hosts, "parasitoids": run.parasitoids}
 
-        sentences = [" ".join(map(_extent, ("Hosts", "Parasitoids"), series[""]))]
-        if run.ending.reason != "completed":
-            sentences.append(run.ending.message)
-        if self._plain_floats:
-            sentences.append(_first_fault(series[""], series["plain"]))
-        if any(up.misses(layer.y) for layer in layers):
-            sentences.append("A line along the edge is off the scale.")
-        elif up.kind == "linear" and up.high > 1e6:
+        heads = [] if state.playhead is None else _heads(lines[:2], up, dotted=last <= _MOST_DOTTED)
+        self.plots[0].show(across, up, [*leaving(lines, across, up), *heads])
+        self.logs, self.table = series[""], padded(columns)
+        sentences = [*self._describe(run, series), scale_in_words(lines, up)]
+        if up.kind == "linear" and (up.high > 1e6 or sentences[-1]):
             sentences.append("Log axes would show more.")
-        self.plots[0].show(across, up, layers)
-        self.summary, self.table = " ".join(sentences), padded(columns)
+        if compared:
+            sentences.append("The runs compared share their axes.")
+        self.summary = " ".join(filter(None, sentences))
+
+    def _describe(self, run: Run, series: dict[str, Logs]) -> Iterator[str]:
+        if self.state.playhead is None:
+            yield from map(_extent, ("Hosts", "Parasitoids"), self.logs)
+        else:
+            yield f"{self.in_words(self.generation)}."
+        if self.generation == self.last_generation:
+            if run.ending.reason != "completed":
+                yield run.ending.message
+            if self._plain_floats:
+                yield _first_fault(self.logs, series["plain"])
+
+    def generation_at(self, x: float, y: float) -> int:
+        return round(self.plots[0].spans["x"].along(x))
+
+    def places_of(self, generation: int) -> np.ndarray:
+        across, up = (self.plots[0].spans[name] for name in "xy")
+        return np.array([(across.share(generation), up.share(up.at_logs(x[generation]))) for x in self.logs])
 
 
 class Comparison(TimeSeries):
@@ -100,6 +172,16 @@ class Comparison(TimeSeries):
         model = self.state.model
         other = self._other(model) if callable(self._other) else following(model, self._other)
         return simulate(*self.state.run_inputs._replace(model=other))
+
+
+def _heads(lines: list[Layer], up: Span, dotted: bool) -> list[Layer]:
+    """The playhead, and a dot where each line has got to."""
+    layers = [Layer(GUIDE, lines[0].x[[-1, -1]], [up.low, up.high])]
+    for line in lines:
+        for size, part in (9, slice(-1, None)), (5, slice(None if dotted else 0)):
+            style = Style(line.style.colour, "dots", size, depth=-1)
+            layers.append(Layer(style, line.x[part], line.y[part], leaves=True))
+    return layers
 
 
 def _extent(species: str, logs: np.ndarray) -> str:
