@@ -256,7 +256,9 @@ class Explorer(Component, metaclass=_FollowsLink):
             self._tabs.rest()
             try:
                 shown = {"log": saved.log, "squeeze": saved.squeeze, "shares": saved.shares}
-                self.state.set(**saved.run._asdict(), **shown, pinned=pinned, playhead=None)
+                self.state.set(
+                    **saved.run._asdict(), **shown, pinned=pinned, playhead=self.state.opening["playhead"]
+                )
                 restore_section()
                 for view, values in settings.items():
                     view.restore_settings(values)

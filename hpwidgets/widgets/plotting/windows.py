@@ -39,4 +39,9 @@ def _swing(logs: Any) -> float:
 
 
 def _has_settled(logs: np.ndarray) -> bool:
-    return len(logs) > 8 and _swing(logs[len(logs) // 2 :]) < DECADE
+    """Whether the later half of a run has modest swings and no trend."""
+    later = logs[len(logs) // 2 :]
+    if len(later) < 4 or _swing(later) > DECADE:
+        return False
+    first, second = np.array_split(later, 2)
+    return bool(np.isclose(first.max(), second.max(), rtol=0, atol=0.1))

@@ -63,6 +63,7 @@ def test_no_extreme_spoils_a_view(model):
     together = [{name: dice.choice(values) for name, values in ends.items()} for _ in range(12)]
     for changes in singly + together:
         state.set(model=model, log=dice.random() < 0.5, shares=dice.random() < 0.5, **changes)
+        state.set(squeeze=dice.random() < 0.5, playhead=dice.choice([None, None, 0, 7, 500]))
         for view in views:
             assert_readable(view)
 

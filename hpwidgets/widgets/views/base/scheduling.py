@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
+from typing import Any
 
 from ...page.background import worker
 from ...page.component import Component
@@ -81,8 +82,9 @@ class Scheduled(Component):
         """Have the next refresh redraw, whatever the inputs."""
         self._drawn = _NOTHING
 
-    def on_state_change(self, _: object) -> None:
-        worker.give_way()
+    def on_state_change(self, change: Any) -> None:
+        if change["name"] != "playhead":  # A run that plays would hold up the background work for good.
+            worker.give_way()
         updates.volunteer(self.page_number, self._lead)
         updates.soon(self.refresh)
 

@@ -27,6 +27,8 @@ from .paths import arrows, is_smear, nearest, on_plot
 from .runview import Logs, RunView
 
 _DOTS = Style(PURPLE, "dots", 4)
+# Fainter, so that what the orbit settles on stands out from the way there.
+_EARLY_DOTS = Style(PURPLE, "dots", 3, opacity=0.35, depth=1)
 _HEAD = Style(PURPLE, "dots", 12, depth=-1)
 _ARROWS = Style(PURPLE, size=1.6, depth=-1)
 _PATH = Style(PURPLE, size=1, opacity=0.35, depth=1)
@@ -93,9 +95,11 @@ class PhasePlane(RunView):
         places = np.column_stack([across.share(whole.x), up.share(whole.y)])
         as_points, shown = is_smear(places), len(self.so_far(places))
         path = slice(max(shown - 1 - _LATEST_STEPS, 0) if as_points else 0, shown)
+        early = min(len(places) // 2, shown - 1) if as_points else 0
         heads = arrows(places[path])
         layers = [
-            whole._replace(x=whole.x[:shown], y=whole.y[:shown]),
+            Layer(_DOTS, whole.x[early:shown], whole.y[early:shown], leaves=True),
+            Layer(_EARLY_DOTS, whole.x[:early], whole.y[:early], leaves=True),
             Layer(_PATH, whole.x[path], whole.y[path], leaves=True),
             Layer(_ARROWS, across.along(heads[:, 0]), up.along(heads[:, 1]), leaves=True),
             layer(_OTHER_DOTS, _together(others, self.so_far)),
@@ -174,7 +178,7 @@ class PhasePlane(RunView):
             cut = "" if on_plot(self.places_of(self.generation)).all() else " (out of view)"
             words = f"{self.in_words(self.generation)}{cut}. "
         if as_points and state.playhead is None:
-            words += "Only its last steps are joined. "
+            words += "Its first half is fainter, and only its last steps are joined. "
         if self._starts:
             words += "Smaller dots follow other starts. "
         if not (point := state.equilibrium):
