@@ -27,7 +27,7 @@ def test_step_play_and_read_values(open_notebook):
     page.keyboard.press("ArrowLeft")
     expect(plane.locator(".hp-tip")).to_contain_text("Generation 199")
     series.locator(".hp-plot").tap()
-    expect(series.locator(".hp-tip")).to_contain_text("hosts 2")
+    expect(series.locator(".hp-tip")).to_have_text(re.compile(r"Generation \d\d: hosts"))
     expect(plane.locator(".hp-tip")).to_be_empty()
 
     press("Step")
@@ -44,5 +44,5 @@ def test_step_play_and_read_values(open_notebook):
     paused = generation()
     tab.settle()
     assert generation() == generation(plane) == paused
-    assert not findings(page)
+    assert not findings(tab)
     assert not tab.problems()

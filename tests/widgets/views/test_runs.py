@@ -71,7 +71,7 @@ def test_compared_runs_share_axes_and_the_calmer_can_be_read(log, generations):
         state.set(r=r)
         assert calm.plots[0].spans == wild.plots[0].spans
         assert 0.1 < height(calm) < 0.3
-        assert height(wild) > 0.9
+        assert height(wild) > 3 * height(calm)
     wild.active = False
     assert up(calm) == alone
     wild.active = True
@@ -106,6 +106,7 @@ def test_the_leading_plot_waits_for_no_other_run():
     assert own._lead()
     assert asked == [2]
     for view in own, other:
+        state.observe(view.on_state_change)
         view.refresh()
     assert asked == [2, 4]
     assert up(own) == up(other)

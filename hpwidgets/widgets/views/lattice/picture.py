@@ -11,6 +11,7 @@ from ....analysis.space.lattice import (
     SPECIES,
 )
 from ....analysis.space.latticehistory import REMEMBERED, Landscape, Moment
+from ...plotting.edges import leaving, scale_in_words
 from ...plotting.plot import Layer, Plot
 from ...plotting.spans import density_span, linear_span
 from ...plotting.styles import HOST, PARASITOID, Style
@@ -35,6 +36,7 @@ class LatticePicture:
         self._generations = np.array([moment.generation for moment in past])
         self._means = np.array([moment.means for moment in past]).T - unit
         self._local = np.array([moment.grids[:, *watched] for moment in past]).T - unit
+        self._scale = ""
         colours = colour_span(state.log, np.array([moment.crests[index] for moment in past]) - unit)
         self.png = picture(self._now.grids[index] - unit, colours, species)
         self.key = colour_bar(density_label(state, species.capitalize()), colours, species)
@@ -52,12 +54,14 @@ class LatticePicture:
             (plots[1], "Regional mean", self._means),
             (plots[2], "Watched patch", self._local),
         ):
-            up = density_span(density_label(state, label), state.log, logs)
+            # Backwards, so that an axis that clips keeps the present in view.
+            up = density_span(density_label(state, label), state.log, logs[:, ::-1], squeeze=state.squeeze)
             layers = [
                 Layer(style, times, up.at_logs(series), name if logs is self._means else "")
                 for style, series, name in zip((HOST, PARASITOID), logs, SPECIES, strict=True)
             ]
-            plot.show(ago, up, layers)
+            plot.show(ago, up, leaving(layers, ago, up))
+            self._scale = max(self._scale, scale_in_words(layers, up), key=len)
 
     @property
     def summary(self) -> str:
@@ -65,8 +69,8 @@ class LatticePicture:
         return (
             f"Generation {self._now.generation:,}. "
             f"The mean of all patches is {_in_words(self._means[:, -1])}. "
-            f"The patch in row {row}, column {column} has {_in_words(self._local[:, -1])}."
-        )
+            f"The patch in row {row}, column {column} has {_in_words(self._local[:, -1])}. {self._scale}"
+        ).strip()
 
     @property
     def columns(self) -> dict[str, np.ndarray]:

@@ -213,7 +213,15 @@ class LatticeView(HeavyView):
                     self.draw_safely(act)
 
     def inputs(self) -> object:
-        return self._origin, self._rules, self.species, self.patch, self.state.log, self.state.shares
+        return (
+            self._origin,
+            self._rules,
+            self.species,
+            self.patch,
+            self.state.log,
+            self.state.squeeze,
+            self.state.shares,
+        )
 
     def work_inputs(self) -> object:
         return self._origin, self._pictured_rules
