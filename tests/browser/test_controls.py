@@ -59,6 +59,9 @@ def test_a_phone_shows_one_slider_at_a_time_also_from_a_link_to_a_later_tab(open
 
     page.get_by_role("button", name="All controls").click()
     expect(controls.get_by_role("slider")).to_have_count(8)
+    expect(controls.locator("i", has_text="eH").get_by_text("H", exact=True)).to_have_css(
+        "vertical-align", "sub"
+    )
     page.get_by_role("tab", name="Stability").press("Enter")
     assert tab.overflow() == 0
     assert tab.settle().problems() == []

@@ -150,7 +150,8 @@ def _symbol_html(parameter: Parameter) -> str:
     symbol = spoken_symbol(parameter)
     # An author's own symbol has a subscript only where an underscore asks for one.
     letter, below = split_subscript(symbol) if symbol == parameter.name or "_" in symbol else (symbol, "")
-    return f"<i>{escape(letter)}{below and f'<sub>{escape(below)}</sub>'}</i> "
+    # The page strips <sub> from a label, so the style sheet lowers a span.
+    return f"<i>{escape(letter)}{below and f'<span>{escape(below)}</span>'}</i> "
 
 
 class Slider(Field):

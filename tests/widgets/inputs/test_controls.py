@@ -80,7 +80,7 @@ def test_subscripts_are_shown_and_names_are_spoken():
     assert [item.symbol for item in model.parameters.values()] == ["R₀", "mu", "c_b", "w₁"]
     assert "eₕ = 0.01" in model_in_words(hp.Extended())
     controls = hp.Controls(model)
-    for name, markup in ("R_0", "R<sub>0</sub>"), ("c_b", "c<sub>b</sub>"), ("mu", "<i>mu</i>"):
+    for name, markup in ("R_0", "R<span>0</span>"), ("c_b", "c<span>b</span>"), ("mu", "<i>mu</i>"):
         assert find(controls, w.Text, f"Value of {name}")
         assert find(controls, w.FloatSlider | w.FloatLogSlider, markup)
 
