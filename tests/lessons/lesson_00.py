@@ -40,7 +40,7 @@ def step(lab):
     field = lab.view(hp.AttackField)
     assert "36.8 hosts escape, and 63.2 are parasitised" in field.summary
     for generation, numbers in enumerate(("73.6 and P = 63.2", "41.6 and P = 52.8", "28.9 and P = 27.1"), 1):
-        lab.state.playhead = generation
+        find(lab, w.Button, "Step").click()
         assert f"Generation {generation} has H = {numbers}" in field.summary
 
 

@@ -50,3 +50,5 @@ def whole_insects(lab):
     assert "hosts are extinct at generation 15" in lab.state.run.ending.message
     assert hosts[-1] == pytest.approx(0.23, abs=0.005)
     assert len(argrelmax(hosts)[0]) == 2
+    # As on the large-time dashboard, where no line may carry on past the extinction.
+    assert len(hp.TimeSeries(lab.state, plain_floats=True).to_frame()) == 16

@@ -15,15 +15,13 @@ from ...inputs.fields import button
 from ...page.component import box
 from ...plotting.plot import Layer, Plot
 from ...plotting.spans import Span
-from ...plotting.styles import BLUE, Style
+from ...plotting.styles import BLUE, NOTE, ORANGE, Style
 from ...state import State, as_state
 from ...text import number
 from ..base.view import View
 
 _MISSED = Style(BLUE, "dots", 11)
-# Darker than the parasitoid's line, so that a white figure can be read on it.
-_ATTACKED = Style("#b8500a", "dots", 17, depth=1)
-_COUNT = Style("white", "text", 11, depth=-1)
+_ATTACKED = Style(ORANGE, "dots", 17, opacity=0.35, depth=1)
 
 
 class AttackField(View):
@@ -38,7 +36,7 @@ class AttackField(View):
     def __init__(self, state: State | Model, seed: int = 0) -> None:
         self.seed = check_count("seed", seed)
         again = button("Scatter again", lambda: self.configure(seed=(self.seed + 1) % MAX_GENERATIONS))
-        super().__init__(as_state(state), [Plot()], below=[box("hp-row", [again])])
+        super().__init__(as_state(state), [Plot("hp-field-of-hosts")], below=[box("hp-row", [again])])
 
     def check_settings(self, model: Model, settings: Mapping[str, Any]) -> dict[str, Any]:
         return {"seed": check_count("seed", settings["seed"])}
@@ -69,8 +67,8 @@ class AttackField(View):
             field,
             [
                 Layer(_MISSED, x[~hit], y[~hit], "missed"),
-                Layer(_ATTACKED, x[hit], y[hit], "attacked so many times"),
-                Layer(_COUNT, x[hit], y[hit], text=[str(n) if n < 100 else "99+" for n in counts[hit]]),
+                Layer(_ATTACKED, x[hit], y[hit], "attacked, with the number of times"),
+                Layer(NOTE, x[hit], y[hit], text=[str(n) if n < 100 else "99+" for n in counts[hit]]),
             ],
         )
         escape = attacks.expected_escape

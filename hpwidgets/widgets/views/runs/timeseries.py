@@ -69,7 +69,10 @@ class TimeSeries(RunView):
             if state.pinned:
                 series["pinned"] = shown_logs(state, state.pinned)
             if self._plain_floats:
-                hosts, parasitoids = simulate_plain(run.model, state.h0, state.p0, state.generations)
+                # The threshold ends both runs, or the plain one would carry on with an extinct species.
+                is_cut = state.extinction_threshold and run.ending.reason == "extinct"
+                length = len(run.hosts) - 1 if is_cut else state.generations
+                hosts, parasitoids = simulate_plain(run.model, state.h0, state.p0, length)
                 series["plain"] = np.log(hosts / state.unit), np.log(parasitoids / state.unit)
             self._computed = self._run_inputs(), run, series
         return self._computed[1:]
