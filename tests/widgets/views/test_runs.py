@@ -118,7 +118,10 @@ def test_the_leading_plot_waits_for_no_other_run():
 def test_lasting_swings_are_points(preset, generations, log):
     state = hp.State(hp.Beddington(), generations=generations, log=log)
     state.set(**hp.Beddington.presets[preset])
-    assert joined_steps(hp.PhasePlane(state)) == 3
+    view = hp.PhasePlane(state)
+    assert joined_steps(view) == 3
+    if generations == 600:
+        assert any(mark.stroke_width == 8 for mark in marks(view)) == ("Period" in preset)
 
 
 @pytest.mark.parametrize(

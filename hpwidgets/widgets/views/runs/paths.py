@@ -13,6 +13,7 @@ _TREND = 1.07
 # About the size of a plot in pixels. In one of another shape an arrow is skewed, but still points truly.
 _PIXELS = np.array([380.0, 200.0])
 _ARROW_PIXELS, _ARROWS_APART, _MOST_ARROWS = 4.5, 36, 6
+_FEW_SPOTS = 24
 
 
 def is_smear(places: np.ndarray) -> bool:
@@ -28,6 +29,12 @@ def is_smear(places: np.ndarray) -> bool:
     steps = list(itertools.pairwise(swings))
     shrinks = swings[-1] < 0.05 or all(_TREND * later < earlier for earlier, later in steps)
     return not (shrinks or all(later > _TREND * earlier for earlier, later in steps))
+
+
+def is_short_cycle(places: np.ndarray) -> bool:
+    """Whether these rows fall again and again on a few spots, which small dots would leave hard to find."""
+    spots = np.round(places[on_plot(places)] * _PIXELS / 4) @ (1, 1j)
+    return 0 < len(np.unique(spots)) <= min(len(spots) / 3, _FEW_SPOTS)
 
 
 def arrows(places: np.ndarray) -> np.ndarray:

@@ -23,15 +23,16 @@ from ...plotting.styles import BLUE, GREEN, GREY, ORANGE, PURPLE, STABLE_POINT, 
 from ...state import State, as_state
 from ...text import number, number_from_log
 from ..base.units import density_label, shown_logs
-from .paths import arrows, is_smear, nearest, on_plot
+from .paths import arrows, is_short_cycle, is_smear, nearest, on_plot
 from .runview import Logs, RunView
 
 _DOTS = Style(PURPLE, "dots", 4)
 # Fainter, so that what the orbit settles on stands out from the way there.
 _EARLY_DOTS = Style(PURPLE, "dots", 3, opacity=0.35, depth=1)
-_HEAD = Style(PURPLE, "dots", 12, depth=-1)
+_CYCLE_DOTS = Style(PURPLE, "dots", 8)
+_HEAD = Style(PURPLE, "dots", 13, depth=-1)
 _ARROWS = Style(PURPLE, size=1.6, depth=-1)
-_PATH = Style(PURPLE, size=1, opacity=0.35, depth=1)
+_PATH = Style(PURPLE, size=1, opacity=0.45, depth=1)
 _OTHER_DOTS = Style(GREEN, "dots", 3, opacity=0.8, depth=2)
 _PINNED_DOTS = Style(GREY, "dots", 4, opacity=0.5, depth=3)
 _START = Style(PURPLE, "marker", 13, shape="diamond", draggable=True, depth=-3)
@@ -96,9 +97,10 @@ class PhasePlane(RunView):
         as_points, shown = is_smear(places), len(self.so_far(places))
         path = slice(max(shown - 1 - _LATEST_STEPS, 0) if as_points else 0, shown)
         early = min(len(places) // 2, shown - 1) if as_points else 0
+        dots = _CYCLE_DOTS if as_points and is_short_cycle(places[len(places) // 2 :]) else _DOTS
         heads = arrows(places[path])
         layers = [
-            Layer(_DOTS, whole.x[early:shown], whole.y[early:shown], leaves=True),
+            Layer(dots, whole.x[early:shown], whole.y[early:shown], leaves=True),
             Layer(_EARLY_DOTS, whole.x[:early], whole.y[:early], leaves=True),
             Layer(_PATH, whole.x[path], whole.y[path], leaves=True),
             Layer(_ARROWS, across.along(heads[:, 0]), up.along(heads[:, 1]), leaves=True),
