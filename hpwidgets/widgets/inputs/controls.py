@@ -130,7 +130,9 @@ class Controls(Component):
             NumberBox(label, on_value, self._complain, "hp-unlabelled"),
         ]
 
-    def _follow(self, _: object = None) -> None:
+    def _follow(self, change: Any = None) -> None:
+        if change and change["name"] == "playhead":  # A run that plays must not wipe a complaint.
+            return
         state = self.state
         with updates.lock:
             if type(state.model) is not self._built_for:

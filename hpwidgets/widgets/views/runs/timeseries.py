@@ -86,11 +86,8 @@ class TimeSeries(RunView):
     def _compared_runs(self) -> list[Logs]:
         runs: list[Logs] = []
         for view in self._compared():
-            # The first plot after a slider's move waits for no other run, and is put right a moment later.
-            if not self.is_leading:
-                with suppress(Exception):  # That view shows its own failure.
-                    view._series()
-            runs += view._computed[2].values() if view._computed else []
+            with suppress(Exception):  # That view shows its own failure.
+                runs += view._series()[1].values()
         return runs
 
     def refresh(self) -> None:
@@ -112,9 +109,12 @@ class TimeSeries(RunView):
         last = max(state.generations, *(len(logs[0]) - 1 for logs in series.values()))
         across = linear_span("Generation", 0, last, exact=True)
         across = replace(across, ticks=tuple(tick for tick in across.ticks if tick[0].is_integer()))
-        label, compared = density_label(state, "Density"), self._compared_runs()
-        if compared:
-            up = common_span(label, state.log, compared, state.squeeze)
+        label, compared = density_label(state, "Density"), self._compared()
+        if compared and self.is_leading and self.plots[0].spans:
+            # The first plot after a slider's move waits for no other run. The axes follow a moment later.
+            up = self.plots[0].spans["y"]
+        elif compared:
+            up = common_span(label, state.log, self._compared_runs(), state.squeeze)
         else:
             up = density_span(label, state.log, *chain(*series.values()), squeeze=state.squeeze)
 
