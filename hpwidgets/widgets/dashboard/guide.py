@@ -141,7 +141,7 @@ class Guide(Work):
     def report_html(self) -> str:
         return "".join(
             report.section(
-                f"Task {number}: {task.title} ({'done' if self.is_done(task) else 'not done'})",
+                f"Task {number}: {task.title} ({'ticked' if self.is_done(task) else 'not ticked'})",
                 report.authored(task.text),
                 report.written(task.ask, self.notes.get(task.title)),
                 report.figures(guide=self.page_number, task=task.title) if self.is_done(task) else "",

@@ -32,6 +32,10 @@ class KeptDashboard(DashboardPart):
     def shows_link(self) -> bool:  # type: ignore[override]
         return self._share.shows_link
 
+    @property
+    def veiled(self) -> bool:  # type: ignore[override]
+        return self._dashboard.veiled
+
     def kept_work(self) -> dict[str, Any]:
         return self._dashboard.to_saved_document()
 
@@ -44,11 +48,9 @@ class KeptDashboard(DashboardPart):
 
     def settings_in_words(self) -> str:
         state = self._dashboard.state
-        start = f"{number(state.h0, 6)} hosts and {number(state.p0, 6)} parasitoids"
+        start = f"H = {number(state.h0, 6)} and P = {number(state.p0, 6)}"
         return f"{model_in_words(state.model)}, starting from {start}."
 
     def report_html(self) -> str:
-        if self._dashboard.veiled:
-            return ""
         settings = report.aside(self.settings_in_words())
         return report.section("Dashboard as it stands", settings, report.figures(dashboard=self.page_number))

@@ -111,10 +111,12 @@ class Keeper:
         return {"work": work, "progress": self._progress, "unfit": unfit, "stray": stray}
 
     def _report(self, _: object) -> dict[str, Any]:
+        # What lies beyond a veil would give the answer away. The dashboards as they stand come last.
+        seen = itertools.takewhile(
+            lambda part: not (isinstance(part, DashboardPart) and part.veiled), self.parts.values()
+        )
         html = "".join(
-            part.report_html()
-            # The dashboards as they stand come last.
-            for part in sorted(self.parts.values(), key=lambda part: isinstance(part, DashboardPart))
+            part.report_html() for part in sorted(seen, key=lambda p: isinstance(p, DashboardPart))
         )
         return {"html": html, "work": {key: kept for key, kept in self._work(self.parts).items() if kept}}
 

@@ -63,6 +63,7 @@ class DashboardPart(Part):
     """
 
     shows_link: bool
+    veiled: bool
 
     def lift_veil(self) -> None:
         raise NotImplementedError

@@ -91,6 +91,9 @@ def test_a_report_keeps_text_as_text_and_gives_nothing_away(lesson, sent):
     lab.guide.restore_work({"notes": {"Look": "<img src=x>"}, "position": 2})
     exercise.input.value = "2"
     keeper.on_page_event({"event": "report"})
+    assert "Task 1" not in sent[-1]["html"]
+    lab.lift_veil()
+    keeper.on_page_event({"event": "report"})
     html = sent[-1]["html"]
     assert "&lt;img src=x&gt;" in html
-    assert not any(words in html for words in ("<img", "storm", "Right", "Dashboard"))
+    assert not any(words in html for words in ("<img", "storm", "Right"))

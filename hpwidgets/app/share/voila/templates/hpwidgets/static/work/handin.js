@@ -70,6 +70,9 @@ async function addFigures(body, keeping) {
 export async function writeHandIn(keeping, { lesson, title, label }, name) {
   const [{ html, work }, date, unfit] = [await keeping.kernel.ask("report"), new Date(), keeping.unfitWork()];
   const body = element("main", { innerHTML: html });
+  // Numbered as in the table of marks.
+  const questions = [...body.querySelectorAll("h2")].filter((heading) => heading.textContent === "Question");
+  questions.forEach((heading, index) => heading.append(` ${index + 1}`));
   await setMaths(body);
   const figures = await addFigures(body, keeping);
   if (unfit.length) {
