@@ -61,6 +61,7 @@ def cut_off_the_immigrants(lab):
     assert (steady.label, swinging.label) == ("S1", "Os")
     assert (alone.high, steady.high) == pytest.approx((0.042, 0.117), abs=5e-4)
     assert lab.state.run.hosts.min() < 1e-6
+    assert list(hp.sweep(lab.state.model, {"a": [1, 3]}, 0.05, 0.03).cycle_length > 0) == [True, False]
     run = hp.simulate(lab.state.model.replace(a=0.035), generations=300)
     assert run.parasitoids[-1] < 1e-6
     assert run.hosts[-1] > 79
