@@ -69,7 +69,7 @@ def test_a_lesson_by_keyboard_alone(open_url, server):
     expect(lab.get_by_role("textbox", name="Start: hosts")).to_have_value("27.7")
 
     enter(lab.get_by_label("Value of r"), "3")
-    expect(lab.get_by_role("status")).to_contain_text("swings grow 28%")
+    expect(lab.get_by_role("status").first).to_contain_text("swings grow 28%")
 
     # This slider is logarithmic, and must speak its value rather than the exponent.
     slider = reach(lab.get_by_role("slider", name="search efficiency"))
