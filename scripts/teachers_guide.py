@@ -24,9 +24,10 @@ def section(path: Path) -> str:
         for lab in dashboards.values():
             if guess := lab.prediction:
                 lines += [f"**Prediction:** {plain(guess.question)} *{plain(guess.outcome)}*", ""]
-        lines += ["| Task | What students should see |", "| --- | --- |"]
-        tasks = [task for lab in dashboards.values() if lab.guide for task in lab.guide.tasks]
-        lines += ["| {} | {} |".format(task.title, plain(task.expect).replace("|", r"\|")) for task in tasks]
+        lines += ["| Task | It asks | Students should see |", "| --- | --- | --- |"]
+        for task in (task for lab in dashboards.values() if lab.guide for task in lab.guide.tasks):
+            cells = (plain(text).replace("|", r"\|") for text in (task.title, task.ask, task.expect))
+            lines.append(f"| {' | '.join(cells)} |")
     return "\n".join([*lines, ""])
 
 

@@ -5,7 +5,7 @@ from pathlib import Path
 
 import pytest
 
-from scripts import model_tables
+from scripts import model_tables, teachers_guide
 
 ROOT = Path(__file__).parent.parent
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
@@ -31,3 +31,8 @@ def test_links_lead_somewhere(page):
 
 def test_the_model_tables_are_current():
     assert model_tables.PAGE.read_text(encoding="utf-8") == model_tables.updated_page()
+
+
+@pytest.mark.slow
+def test_the_teachers_guide_is_current():
+    assert teachers_guide.PAGE.read_text(encoding="utf-8") == teachers_guide.updated_page()

@@ -6,7 +6,7 @@ from hpwidgets.app.course import lesson_paths, shipped_folder
 from tests.lessons.performing import all_performances
 from tests.release.running import as_in_a_kernel, dashboards_of
 
-LESSONS = [path for path in lesson_paths(shipped_folder()) if path.name[:2] in all_performances()]
+LESSONS = [path for path in lesson_paths(shipped_folder()) if path.name[0].isdigit()]
 
 
 @pytest.mark.slow
