@@ -90,6 +90,7 @@ def test_files_and_links_bring_a_state_back(open_notebook, open_url):
     expect(growth).to_have_value("4")
     choose(lab, b" " * 1_500_000 + saved)  # Enough to travel in two pieces.
     expect(growth).to_have_value("3.25")
+    expect(lab).to_contain_text("Opened the file.")
     assert tab.problems() == []
     tab.close()
 
