@@ -125,7 +125,7 @@ class Explorer(Component, metaclass=_FollowsLink):
             self.state = State(model, **state_options)
         self.name = name
         factories = {title: _listed(views) for title, views in (_TABS if tabs is None else tabs).items()}
-        check_tasks(tasks, self.state, factories)
+        check_tasks(tasks, self.state, factories, self.split_setup)
         # Observers run in the order they were added. Views go first, so that plots move before readouts.
         main_views = _listed(_VIEWS if views is None else views)
         self.views = build([EquationEditor, *main_views] if editor else main_views, self.state)
@@ -146,7 +146,7 @@ class Explorer(Component, metaclass=_FollowsLink):
         keeper.add(self._kept)
         self.prediction, veil = prediction, prediction and Veil(prediction, self.lift_veil)
         self.veiled = prediction is not None and not prediction.kept_work() and page_token() is None
-        prepare = partial(set_up, self.state, self._tabs)
+        prepare = partial(set_up, self.state, self._tabs, self.split_setup)
         self.guide = Guide(self.state, tasks, prediction, prepare, self._meets, name) if tasks else None
         main = filter(None, [self.guide, box("hp-views", self.views), self._share, self.tabs])
         parts = filter(None, [veil, self.controls, box("hp-main", main)])
@@ -220,6 +220,10 @@ class Explorer(Component, metaclass=_FollowsLink):
         when the function is called. Raise a ValueError to refuse the whole state.
         """
         return lambda: None
+
+    def split_setup(self, setup: Mapping[str, Any]) -> tuple[dict[str, Any], Callable[[], None]]:
+        """A task's arguments for the state, and the function that applies any that are a subclass's own."""
+        return dict(setup), lambda: None
 
     def to_saved_document(self) -> dict[str, Any]:
         state, pages = self.state, self._tabs
