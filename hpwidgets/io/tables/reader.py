@@ -7,9 +7,10 @@ from numbers import Integral
 
 import numpy as np
 
+from ...analysis.fitting.names import mentions, species, time_rank
 from ...analysis.fitting.series import Series
 from . import delimited, workbooks
-from .columns import find_header, mentions, names_both, species, time_rank, unique_names
+from .columns import find_header, names_both, unique_names
 from .counts import listed, read_counts, read_generations, year_or_label
 from .decoding import MAX_BYTES, Source, decode, load
 from .numerals import MARK_NAMES, Cell, Row, decimal_mark, is_number, number, shown, tidy
