@@ -123,7 +123,7 @@ def _from_frame(table: pd.DataFrame, given: dict[str, Any], notes: list[str]) ->
 def _column(name: str, values: Any) -> np.ndarray:
     try:
         if isinstance(values, np.ma.MaskedArray):
-            values = values.astype(object).filled(np.nan)
+            values = np.where(np.ma.getmaskarray(values), np.nan, values.data.astype(object))
         elif getattr(values, "dtype", np.dtype(object)).kind in "mM":
             raise TypeError  # Dates would turn into nanoseconds.
         try:
