@@ -125,10 +125,10 @@ class Controls(Component):
         if parameter.choices:
             return [menu(parameter.meaning or parameter.name, parameter.choices, on_value, "hp-choice")]
         label = f"Value of {spoken_symbol(parameter)}"
-        return [
-            Slider(parameter, on_value, is_typed(self.state.model)),
-            NumberBox(label, on_value, self._complain, "hp-unlabelled"),
-        ]
+        slider = Slider(parameter, on_value, is_typed(self.state.model))
+        if parameter.name == self.state.model.focus:
+            slider.widget.add_class("hp-focus")
+        return [slider, NumberBox(label, on_value, self._complain, "hp-unlabelled")]
 
     def _follow(self, change: Any = None) -> None:
         if change and change["name"] == "playhead":  # A run that plays must not wipe a complaint.

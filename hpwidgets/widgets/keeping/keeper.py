@@ -135,7 +135,7 @@ class Keeper:
 
     def _note_change(self, key: str) -> None:
         """Runs at every move of a slider, so it only notes the time."""
-        if self._loop is None:
+        if self._loop is None or self._loop.is_closed():
             return
         now, waiting = time.monotonic(), bool(self._changed)
         self._changed.add(key)

@@ -180,7 +180,8 @@ def test_every_view_follows_to_no_parameter_and_back(editor, name):
                 assert view.error is None
                 assert bool(view.why_idle()) == (view.summary == view.why_idle() != "")
                 view.restorable_settings(editor.state.model, view.saved_settings())
-        assert not any(view.why_idle() for view in views)
+        # The field of attacks is for random search alone, which jostling is not.
+        assert all(bool(view.why_idle()) == (name == "AttackField") for view in views)
 
     as_in_a_kernel(check)
 

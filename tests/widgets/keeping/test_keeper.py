@@ -18,7 +18,8 @@ KEPT = {
 
 @pytest.fixture
 def lesson(monkeypatch):
-    monkeypatch.setattr(keeper, "parts", {})
+    for name, value in vars(type(keeper)()).items():
+        monkeypatch.setattr(keeper, name, value)
 
     def run(cells=CELLS):
         names = {}

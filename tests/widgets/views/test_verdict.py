@@ -12,7 +12,7 @@ from tests.widgets.helpers import page_text
 def test_a_steady_cycle_leads_and_the_local_result_follows():
     summary = hp.Verdict(hp.State(hp.Extended(), generations=100)).summary
     assert summary.startswith("Hosts and parasitoids cycle steadily, with a peak about every 12 generations.")
-    assert re.search(r"Unstable spiral \(a local .*In the long run: .* every 11\.6", summary)
+    assert re.search(r"Unstable spiral \(a local .*In the long run, .* every 11\.6", summary)
 
 
 def test_growing_swings_round_a_stable_point_are_not_green():

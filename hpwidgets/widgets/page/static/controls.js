@@ -35,6 +35,8 @@ function offerFolding(root, signal) {
   const toggle = element("button", { type: "button", className: "hp-button" });
   const bar = element("div", { className: "hp-fold hp-field" });
   bar.append(chooser, toggle);
+  // Until the user picks a slider, that of the model's own special parameter is on show.
+  let picked = null;
 
   function fold(folded) {
     root.toggleAttribute("data-folded", folded);
@@ -46,13 +48,16 @@ function offerFolding(root, signal) {
     const rows = [...root.querySelectorAll(".hp-sliders > :is(.hp-slider, .hp-choice)")];
     const names = rows.map((row) => row.querySelector(".widget-label")).map((x) => x?.title || x?.textContent || "");
     if (names.join() !== [...chooser.options].map(({ value }) => value).join()) {
-      const chosen = chooser.value;
+      const chosen = names.includes(picked) ? picked : names[rows.findIndex((row) => row.matches(".hp-focus"))];
       chooser.replaceChildren(...names.map((name) => new Option(name, name, false, name === chosen)));
     }
     rows.forEach((row, index) => row.toggleAttribute("data-chosen", index === chooser.selectedIndex));
   }
 
-  chooser.addEventListener("change", show);
+  chooser.addEventListener("change", () => {
+    picked = chooser.value;
+    show();
+  });
   toggle.addEventListener("click", () => fold(!root.hasAttribute("data-folded")));
   root.prepend(bar);
   signal.addEventListener("abort", () => bar.remove());

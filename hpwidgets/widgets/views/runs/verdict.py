@@ -87,7 +87,7 @@ class Verdict(HeavyView):
         lead = "But that changes beyond the plot" if differs else "In the long run"
         if state.extinction_threshold:
             lead += ", with no threshold"
-        return f"{lead}: {lowered(found.message)}"
+        return f"{lead}{':' if differs else ','} {lowered(found.message)}"
 
     def show_progress(self, share: float) -> None:
         """The words already say that work is going on, and a screen reader would repeat them."""
