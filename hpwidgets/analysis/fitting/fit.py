@@ -3,9 +3,10 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterable, Mapping
-from dataclasses import dataclass
-from typing import TYPE_CHECKING
+from collections.abc import Hashable, Iterable, Mapping
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
@@ -14,16 +15,18 @@ from ...models.logmath import quietly
 from ..inputs import check_count, check_model
 from ..progress import Progress, ProgressOption
 from ..results import Result, frame
-from .fittedparameters import START, Unknowns
+from .counts import Data
+from .diagnosis import Skill, emptiness
+from .estimation import Estimate, by_least_squares, by_state_space
+from .fittedparameters import START, Unknowns, start_name
+from .freeunit import unit_setters
 from .misfit import Loss, Method, Misfit
-from .search import Minimum, Objective, search
-from .series import Series
+from .parts import Part
+from .remarks import remarks, unit_remark, warnings
+from .uncertainty import Uncertainty
 
 if TYPE_CHECKING:
     import pandas as pd
-
-# A direction that moves the residuals this much less than the strongest one is lost in rounding.
-_FLAT = 1e-7
 
 
 @dataclass(frozen=True, repr=False, eq=False)
@@ -33,18 +36,29 @@ class Fit(Result):
     Attributes
     ----------
     model, start
-        The fitted model, and the densities that its trajectory starts from.
+        The fitted model, and the densities that it starts from (in the first replicate).
     intervals
         95% confidence intervals.
     unidentifiable
         The parameters that the data cannot pin down. If the data say nothing at all, the error is inf.
     predicted, residuals
         Indexed [row, species], with NaN where there is none. Residuals are observed minus predicted, on
-        the scale of the loss.
+        the scale of the loss. The rows of replicates follow one another.
     aic
-        Akaike's criterion: lower is better. Compare only fits to the same ``count`` of the same values.
+        Akaike's criterion: lower is better. Compare only fits that are :meth:`comparable`.
     message
-        Whether the fit converged, and whatever else deserves a warning, in words.
+        The ``warnings``, and then how the search went and what was decided on the way.
+    noise
+        The standard deviations of the "counting" error and the "process" noise on the logarithms, and of the
+        error in the log odds of any "parasitism". Only the state-space method has them.
+    explained
+        The share of the variance explained, on the scale of the loss. It is negative if the mean does better.
+    against_mean, against_last
+        The squared error as a multiple of that of each column's mean, and of "same as last generation".
+    warnings
+        Reasons not to believe the fit, as sentences.
+    parts
+        By replicate's label: its series, start, predictions, residuals and 95% prediction band.
     """
 
     model: Model
@@ -62,6 +76,25 @@ class Fit(Result):
     aic: float
     converged: bool
     message: str
+    noise: dict[str, float] = field(default_factory=dict)
+    explained: float = math.nan
+    against_mean: float = math.nan
+    against_last: float = math.nan
+    warnings: tuple[str, ...] = ()
+    parts: dict[Hashable, Part] = field(default_factory=dict)
+    _uncertainty: Uncertainty | None = None
+    _basis: Hashable = None
+
+    @cached_property
+    def chance_stable(self) -> float:
+        """How sure the fit is of a stable coexistence point, from 0 to 1. NaN if it cannot tell."""
+        return self._uncertainty.chance_stable() if self._uncertainty else math.nan
+
+    def comparable(self, other: Fit) -> bool:
+        """Whether the two AICs come from likelihoods of the same values, so that the lower is the better."""
+        if not isinstance(other, Fit):
+            raise TypeError("A fit can be compared only with another result of hp.fit.")
+        return self._basis is not None and self._basis == other._basis
 
     def to_frame(self) -> pd.DataFrame:
         return frame(
@@ -87,7 +120,7 @@ class Fit(Result):
 @quietly
 def fit(
     model: Model,
-    series: Series,
+    series: Data,
     vary: Iterable[str] | None = None,
     tie: Mapping[str, str] | None = None,
     loss: Loss = "squares",
@@ -97,7 +130,7 @@ def fit(
     seed: int = 0,
     progress: ProgressOption = None,
 ) -> Fit:
-    """Fit ``model`` to ``series`` by least squares.
+    """Fit ``model`` to ``series``, or to a dict or list of replicates that share its parameters.
 
     Parameters
     ----------
@@ -110,106 +143,98 @@ def fit(
         "squares" measures errors as differences, and "log" as ratios.
     method
         "trajectory" runs the model from the first row. "one-step" predicts each row from the one before.
+        "state-space" estimates counting error and process noise together. It always works on the logarithms
+        and estimates the start, and it alone can fit hosts with the share parasitised.
     restarts, seed
         How many further starting points to try beside the model's own values, and the seed that picks them.
     """
-    misfit = Misfit(series, method, loss)
-    unknowns = Unknowns(check_model(model), misfit.start, vary, tie)
+    misfit, model = Misfit(series, method, loss), check_model(model)
+    counts = misfit.counts
+    unknowns = Unknowns(model, counts.starts, vary, tie, counts.labels)
     restarts, seed = check_count("restarts", restarts, limit=1000), check_count("seed", seed, limit=2**32)
-    if method == "one-step" and START.keys() & unknowns.names:
+    starts = [name for name in unknowns.varied if name in START]
+    if method == "one-step" and starts:
         raise ValueError("A fit one step ahead has no start, so it cannot vary h0 or p0.")
-    with Progress(progress, restarts + 2, "Fit") as report:
-        objective = Objective(misfit, unknowns, report.tick)
-        if (count := int(objective.used.sum())) <= len(unknowns.names):
+    setters: list[str] = []
+    if method == "state-space":
+        names = [name for name in unknowns.varied if name not in START]
+        if not names:
             raise ValueError(
-                f"There are {count} values to predict, too few to fit {len(unknowns.names)} parameters. "
-                "Vary fewer, or give more generations."
+                "A state-space fit always estimates the start. Choose a parameter to vary as well."
             )
-        return _summarised(objective, search(objective, series, restarts, seed, report.tick))
+        unknowns = Unknowns(model, counts.starts, names, tie, counts.labels)
+        setters = unit_setters(unknowns) if counts.shares else []
+        if vary is None and len(setters) > 1:
+            names.remove(setters[-1])
+            unknowns = Unknowns(model, counts.starts, names, tie, counts.labels)
+    with Progress(progress, restarts + 2, "Fit") as report:
+        estimator = by_state_space if method == "state-space" else by_least_squares
+        return _summarised(misfit, estimator(misfit, unknowns, restarts, seed, report.tick), starts, setters)
 
 
-def _summarised(objective: Objective, minima: list[Minimum]) -> Fit:
-    from scipy.special import stdtrit
-
-    misfit, unknowns, best = objective.misfit, objective.unknowns, minima[0]
-    names = np.array(unknowns.names)
-    model, start = unknowns.single(best.vector)
-    logs = misfit.log_predictions(model, start)
-    residuals, slopes = objective.linearised(best.vector)
-    count, total = len(residuals), float(residuals @ residuals)
-
-    width = np.where(unknowns.log, 1.0, np.ptp(unknowns.usual, axis=0) / 2)
-    size = 1.0 if misfit.loss == "log" else float(np.nanmax(misfit.observed))
-    unit_errors, rank = _unit_errors(slopes * width, size)
-    spread = np.where(np.isinf(unit_errors), np.inf, unit_errors * width * math.sqrt(total / (count - rank)))
-    reach = stdtrit(count - rank, 0.975) * spread
-    values = unknowns.decoded(best.vector)
-    low, high = (
-        np.where(unknowns.log, np.exp(end), end) for end in (best.vector - reach, best.vector + reach)
-    )
-    low = np.maximum(low, [item.low for item in unknowns.parameters])
-    high = np.minimum(high, [item.high for item in unknowns.parameters])
-    vague = names[spread > width].tolist()
-    at_limit = names[
-        np.minimum(best.vector - unknowns.lower, unknowns.upper - best.vector) < 1e-6 * width
-    ].tolist()
-
-    # The Gaussian likelihood, whose variance counts as one more parameter.
-    aic = count * (np.log(2 * np.pi * total / count) + 1) + 2 * (len(names) + 1)
-    if misfit.loss == "log":  # The change of variable, without which the two losses could not be compared.
-        aic += 2 * np.log(misfit.observed + misfit.offset)[objective.used].sum()
-
-    converged = best.converged and not misfit.overshoots(logs)
+def _summarised(misfit: Misfit, found: Estimate, starts: list[str], setters: list[str]) -> Fit:
+    uncertainty, unknowns = found.uncertainty, found.uncertainty.unknowns
+    model, _ = unknowns.single(uncertainty.vector)
+    residuals = found.prediction.residuals(misfit, found.used)
+    count, skill = int(found.used.sum()), Skill.of(misfit, residuals)
+    # The band allows for the error in the parameters by its average over the rows.
+    reach = uncertainty.quantile * found.deviation * math.sqrt(1 + len(unknowns.names) / count)
+    parts = found.prediction.parts(misfit, found.used, reach)
+    table = _table(misfit, found, starts)
+    empty = emptiness(skill, count, len(unknowns.names))
+    warned = tuple(warnings(misfit, found, skill, empty))
+    notes = [*remarks(misfit, found, table["unidentifiable"], bool(warned))]
+    if misfit.counts.shares:
+        notes.append(unit_remark(model, setters, unknowns.varied))
+    # A density at a zero depends on what was added to it, so there the two losses part ways.
+    basis = misfit.counts.fingerprint(found.used), misfit.scale.log and bool(misfit.scale.offset.any())
     return Fit(
         model=model,
-        start=start,
+        start=next(part.start for label, part in parts.items() if label in misfit.counts.labels),
         method=misfit.method,
         loss=misfit.loss,
-        estimates=dict(zip(unknowns.names, values.tolist(), strict=True)),
-        standard_errors=dict(
-            zip(unknowns.names, (spread * np.where(unknowns.log, values, 1)).tolist(), strict=True)
-        ),
-        intervals=dict(zip(unknowns.names, zip(low.tolist(), high.tolist(), strict=True), strict=True)),
-        unidentifiable=tuple(vague),
-        predicted=np.exp(logs[..., 0]),
-        residuals=np.where(objective.used, misfit.errors(logs)[..., 0], np.nan),
-        sum_of_squares=total,
+        **table,
+        predicted=np.concatenate([part.predicted for part in parts.values()]),
+        residuals=np.concatenate([part.residuals for part in parts.values()]),
+        sum_of_squares=float(np.nansum(residuals**2)),
         count=count,
-        aic=float(aic),
-        converged=converged,
-        message=" ".join(_remarks(objective, minima, converged, vague, at_limit)),
+        aic=float(found.deviance + 2 * misfit.scale.log_stretch(found.used) + 2 * found.fitted),
+        converged=found.converged,
+        message=" ".join([*warned, *notes]),
+        noise=found.noise,
+        explained=1 - skill.against_mean if math.isfinite(skill.against_mean) else math.nan,
+        against_mean=skill.against_mean,
+        against_last=skill.against_last,
+        warnings=warned,
+        parts=parts,
+        _uncertainty=uncertainty if found.converged and not empty else None,
+        _basis=basis,
     )
 
 
-def _unit_errors(slopes: np.ndarray, size: float) -> tuple[np.ndarray, int]:
-    """Standard errors for residuals of variance 1, inf along a flat direction; and how many are not flat."""
-    _, strengths, directions = np.linalg.svd(slopes, full_matrices=False)
-    flat = strengths <= _FLAT * max(strengths[0], 0.1 * size)
-    errors = np.sqrt(np.square(directions[~flat] / strengths[~flat, None]).sum(axis=0))
-    return np.where(np.square(directions[flat]).sum(axis=0) > 1e-6, np.inf, errors), int((~flat).sum())
-
-
-def _remarks(
-    objective: Objective, minima: list[Minimum], converged: bool, vague: list[str], at_limit: list[str]
-) -> Iterable[str]:
-    misfit = objective.misfit
-    if converged:
-        alike = sum(found.cost <= 1.001 * minima[0].cost + 1e-20 for found in minima)
-        yield f"Converged; {alike} of {len(minima)} starting points reached this fit."
-    else:
-        yield "The fit did not converge, so do not rely on it. Vary fewer parameters, or fit one step ahead."
-    if vague:
-        yield f"Not identifiable from these data: {', '.join(vague)}."
-    if at_limit:
-        yield f"At the edge of the valid range, where errors are only rough: {', '.join(at_limit)}."
-    if misfit.method == "trajectory" and misfit.first:
-        yield f"The run starts at the first row with both counts, leaving out {misfit.first} before it."
-    if misfit.method == "trajectory" and 0 in misfit.start:
-        yield "The run starts from a count of zero, which only immigration or a fitted start can lift."
-    if misfit.loss == "log" and misfit.offset.any():
-        added = [
-            f"{offset:g} to {name}"
-            for offset, name in zip(misfit.offset, ("hosts", "parasitoids"), strict=True)
-            if offset
-        ]
-        yield f"There are zeros, so the log loss adds {' and '.join(added)}."
+def _table(misfit: Misfit, found: Estimate, starts: list[str]) -> dict[str, Any]:
+    """The fields of a fit that go by parameter."""
+    uncertainty, unknowns = found.uncertainty, found.uncertainty.unknowns
+    values = unknowns.decoded(uncertainty.vector)
+    low, high = np.where(unknowns.log, np.exp(uncertainty.ends), uncertainty.ends)
+    low = np.maximum(low, [item.low for item in unknowns.parameters])
+    high = np.minimum(high, [item.high for item in unknowns.parameters])
+    errors = uncertainty.errors * np.where(unknowns.log, values, 1)
+    columns = values, errors, low, high, uncertainty.errors > unknowns.width
+    rows = dict(zip(unknowns.names, np.transpose(columns).tolist(), strict=True))
+    if found.start_errors is not None:
+        labels = misfit.counts.labels
+        for name in starts:
+            column = list(START).index(name)
+            for label, value, error in zip(
+                labels, found.prediction.starts[:, column], found.start_errors[:, column], strict=True
+            ):
+                ends = value * np.exp(np.array([-1, 1]) * uncertainty.quantile * error)
+                row = np.array([value, value * error, *ends, error > 1])
+                rows[start_name(name, label, len(labels))] = row.tolist()
+    return {
+        "estimates": {name: row[0] for name, row in rows.items()},
+        "standard_errors": {name: row[1] for name, row in rows.items()},
+        "intervals": {name: (row[2], row[3]) for name, row in rows.items()},
+        "unidentifiable": tuple(name for name, row in rows.items() if row[4]),
+    }

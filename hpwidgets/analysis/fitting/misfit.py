@@ -1,16 +1,18 @@
-"""How far a model's predictions lie from a series of counts."""
+"""How far a model's trajectory, or its steps from each row, lie from the counts."""
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from typing import Literal, get_args
 
 import numpy as np
 
 from ...models import Model, Parameter
 from ...models.logmath import Values, quietly
-from .series import Series
+from .counts import Counts, Data
+from .scale import Scale
 
-Method = Literal["trajectory", "one-step"]
+Method = Literal["trajectory", "one-step", "state-space"]
 Loss = Literal["squares", "log"]
 
 METHOD = Parameter("trajectory", "what is predicted", choices=get_args(Method), name="method")
@@ -18,83 +20,82 @@ LOSS = Parameter("squares", "how errors are measured", choices=get_args(Loss), n
 LONGEST_TRAJECTORY = 2000
 
 # A prediction this many e-folds off is simply wrong. Capping it keeps the sums finite.
-_FAR_ABOVE, _FAR_BELOW = 60.0, 1e4
+_FAR_ABOVE, FAR_BELOW = 60.0, 1e4
+
+Tick = Callable[[float], None]
+
+
+def unreported(_: float) -> None:
+    """The tick of work that nobody is waiting for."""
 
 
 class Misfit:
-    """Predictions and residuals as ``[row, species, member]``, for a batch of models at once.
+    """Which values a method predicts, and on what scale.
 
-    Attributes
-    ----------
-    first
-        The first row with both counts. A trajectory starts there.
-    offset
-        For each species, what the log loss adds before it takes logarithms: half the least positive
-        count if there are zeros, and otherwise nothing.
+    For the least-squares methods it also gives predictions and residuals as ``[row, species, member]``,
+    for a batch of models at once. Starts are ``[replicate, member]``, or broadcast to that.
     """
 
     @quietly
-    def __init__(self, series: Series, method: str = "trajectory", loss: str = "squares") -> None:
-        if not isinstance(series, Series):
-            raise TypeError(
-                "Give the counts as a series: hp.read_series(path), or hp.Series(hosts, parasitoids)."
-            )
+    def __init__(self, series: Data | Counts, method: str = "trajectory", loss: str = "squares") -> None:
+        self.counts = counts = series if isinstance(series, Counts) else Counts(series)
         self.method, self.loss = METHOD.check(method), LOSS.check(loss)
-        self.observed = np.column_stack([series.hosts, series.parasitoids])
-        self._logs = np.log(self.observed)
-        complete = ~np.isnan(self.observed).any(axis=1)
-        if not complete.any():
+        if self.method == "state-space":
+            self.loss = "log"
+        elif counts.shares:
             raise ValueError(
-                "No generation has both a host and a parasitoid count, so a model has nowhere to start."
+                f"A {self.method} fit needs parasitoid counts, and these data have the share parasitised. "
+                "The state-space method can fit them."
             )
-        self.first = int(complete.argmax())
-        self.start = tuple(self.observed[self.first].tolist())
+        self.scale = Scale(counts, self.loss == "log")
+        self.observed, self.offset = counts.observed, self.scale.offset
+        self._logs = np.log(self.observed)
+        self.first = counts.at(0).start
+        self.start = tuple(counts.starts[0].tolist())
 
-        if self.method == "trajectory":
-            predicted = np.arange(len(series)) > self.first
-            if predicted.sum() > LONGEST_TRAJECTORY:
-                raise ValueError(
-                    f"A trajectory of {predicted.sum():,} generations is past the size limit of "
-                    f"{LONGEST_TRAJECTORY:,}. Fit one step ahead instead."
-                )
-        else:
-            predicted = np.append(False, complete[:-1])
-        self.used = predicted[:, None] & ~np.isnan(self.observed)
-
-        positive = np.where(self.observed > 0, self.observed, np.inf)
-        least = np.minimum(positive.min(axis=0), np.nanmax(self.observed) or 1.0)
-        self.offset = np.where((self.observed == 0).any(axis=0), least / 2, 0.0)
-        self._ceiling = np.log(np.nanmax(self.observed) or 1.0) + _FAR_ABOVE
+        if self.method == "trajectory" and counts.span - 1 > LONGEST_TRAJECTORY:
+            raise ValueError(
+                f"A trajectory of {counts.span - 1:,} generations is past the size limit of "
+                f"{LONGEST_TRAJECTORY:,}. Fit one step ahead instead, or by the state-space method."
+            )
+        self._predicted = counts.age > 0
+        if self.method == "one-step":
+            self._predicted &= counts.seen.all(axis=1)[counts.previous]
+        self.used = self._predicted[:, None] & counts.seen
+        self.ceiling = np.log(np.nanmax(self.observed) or 1.0) + _FAR_ABOVE
 
     def log_predictions(
-        self, model: Model, start: tuple[Values, Values], size: int = 1, rows: int = 0
+        self, model: Model, start: tuple[Values, Values], size: int = 1, ages: int = 0
     ) -> np.ndarray:
-        """ln of the predicted densities in the first ``rows`` (all by default); NaN where there is none."""
-        logs = np.full((rows or len(self.observed), 2, size), np.nan)
+        """ln of the predicted densities at the first ``ages`` (all by default); NaN where there is none."""
+        counts = self.counts
+        logs = np.full((counts.until(ages), 2, size), np.nan)
         if self.method == "one-step":
-            x, y = self._logs[: len(logs) - 1].T[..., None]
-            known = ~np.isnan(x + y)[:, 0]
-            after = np.flatnonzero(known) + 1
-            logs[after, 0], logs[after, 1] = model.advance_logs(x[known], y[known])
+            after = np.flatnonzero(self._predicted[: len(logs)])
+            logs[after, 0], logs[after, 1] = model.advance_logs(
+                *self._logs[counts.previous[after]].T[..., None]
+            )
             return logs
-        x, y = (np.log(np.broadcast_to(density, size)) for density in start)
-        logs[self.first] = x, y
-        for row in range(self.first + 1, len(logs)):
-            x, y = model.advance_logs(x, y)
-            logs[row, 0], logs[row, 1] = x, y
+        x, y = (np.log(np.broadcast_to(density, (len(counts.starts), size))) for density in start)
+        logs[counts.at(0), 0], logs[counts.at(0), 1] = x, y
+        for rows, alive in counts.later(ages):
+            x, y = model.advance_logs(x[:alive], y[:alive])
+            logs[rows, 0], logs[rows, 1] = x, y
         return logs
 
-    def errors(self, logs: np.ndarray) -> np.ndarray:
-        """Observed minus predicted, on the loss's scale. A run that has ended counts as far off."""
-        observed = self.observed[: len(logs), :, None]
-        logs = np.fmin(logs, self._ceiling)
+    def on_scale(self, logs: np.ndarray) -> np.ndarray:
+        """Predictions on the loss's scale. A run that has ended counts as far off."""
+        logs = np.fmin(logs, self.ceiling)
         if self.loss == "squares":
-            return observed - np.exp(logs)
-        offset = self.offset[:, None]
-        return np.log(observed + offset) - np.logaddexp(np.maximum(logs, -_FAR_BELOW), np.log(offset))
+            return np.exp(logs)
+        return np.logaddexp(np.maximum(logs, -FAR_BELOW), np.log(self.offset[:, None]))
+
+    def errors(self, logs: np.ndarray) -> np.ndarray:
+        """Observed minus predicted, on the loss's scale."""
+        return self.scale.observed[: len(logs), :, None] - self.on_scale(logs)
 
     def overshoots(self, logs: np.ndarray) -> bool:
-        return bool((~(logs[self.used] < self._ceiling)).any())
+        return bool((~(logs[self.used] < self.ceiling)).any())
 
     @quietly
     def compare(self, model: Model, start: tuple[float, float]) -> tuple[np.ndarray, np.ndarray]:

@@ -1,0 +1,89 @@
+"""What a fit says about itself, in words."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+
+import numpy as np
+
+from ...models import Model
+from .diagnosis import EXACT, Skill, doubts
+from .estimation import Estimate
+from .fittedparameters import START
+from .misfit import Misfit
+
+_MOST_LISTED = 8
+
+
+def warnings(misfit: Misfit, found: Estimate, skill: Skill, empty: str) -> Iterator[str]:
+    """Reasons not to believe the fit, the gravest first."""
+    if empty:
+        yield empty
+    if not found.converged:
+        other = ", or fit one step ahead" if misfit.method == "trajectory" else ""
+        yield f"The fit did not converge, so do not rely on it. Vary fewer parameters{other}."
+    yield from doubts(misfit, skill, found.standardised)
+    if found.noisy_start and skill.against_mean > EXACT:
+        yield (
+            "The start is taken as exact, but the later counts show it to be noisy, so the intervals are too "
+            "narrow. Fit the start too, or use the state-space method."
+        )
+
+
+def remarks(misfit: Misfit, found: Estimate, vague: Sequence[str], warned: bool) -> Iterator[str]:
+    """How the search went, and what was decided on the way."""
+    counts, vector, unknowns = misfit.counts, found.uncertainty.vector, found.uncertainty.unknowns
+    if found.converged:
+        alike, tried = found.reached
+        yield f"{'' if warned else 'Converged; '}{alike} of {tried} starting points reached this fit."
+    if vague:
+        yield f"Not identifiable from these data: {_listed(vague)}."
+    at_limit = np.minimum(vector - unknowns.lower, unknowns.upper - vector) < 1e-6 * unknowns.width
+    if at_limit.any():
+        names = _listed(np.array(unknowns.names)[at_limit].tolist())
+        yield f"At the edge of the valid range, where errors are only rough: {names}."
+    if idle := [str(label) for label, rows in counts.rows.items() if not found.used[rows].any()]:
+        yield f"Left out, with nothing to predict from a complete row: {_listed(idle)}."
+    if misfit.method != "one-step" and (early := counts.at(0).start):
+        yield f"The run starts at the first row with both counts, leaving out {early} before it."
+    if misfit.method == "trajectory":
+        if not counts.starts.all():
+            yield "The run starts from a count of zero, which only immigration or a fitted start can lift."
+        elif not (found.noisy_start or START.keys() <= set(unknowns.varied)):
+            yield "The intervals suppose that the start was counted without error."
+    if misfit.loss == "log":
+        second = "the share parasitised" if counts.shares else "parasitoids"
+        offsets = zip(
+            (*misfit.offset, misfit.scale.headroom), ("hosts", second, "the share that escapes"), strict=True
+        )
+        if added := [f"{offset:g} to {name}" for offset, name in offsets if offset]:
+            yield f"There are zeros, so the log loss adds {' and '.join(added)}."
+
+
+def unit_remark(model: Model, setters: list[str], varied: list[str]) -> str:
+    """What follows from unseen parasitoids. ``setters`` are the parameters tied to their unit."""
+    unseen = "The parasitoids were not counted, so their unit is"
+    if len(setters) < 2:
+        return f"{unseen} set by the parameters that were not varied, and the estimates depend on those."
+    *others, held = setters
+    what = f"only combinations of {', '.join(others)} and {held} can be estimated"
+    # A search rate that is raised to a power, or falls with P, does not make a plain product.
+    if len(others) == 1 and _acts_as_product(model, others[0], held):
+        product = model.values[others[0]] * model.values[held]
+        what = f"only the product of {others[0]} and {held} can be estimated ({product:.4g})"
+    ending = f"Hold {held} fixed" if held in varied else f"{held} was held at {model.values[held]:g}"
+    return f"{unseen} free: {what}. {ending}."
+
+
+def _acts_as_product(model: Model, first: str, second: str) -> bool:
+    x, y = np.log(model.start)
+    both = model.batch(
+        **{first: model.values[first] * np.array([1, 2]), second: model.values[second] / np.array([1, 2])}
+    )
+    next_x, next_y = both.advance_logs(np.full(2, x), y - np.log([1, 2]))
+    return bool(np.allclose([next_x[1], next_y[1] + np.log(2)], [next_x[0], next_y[0]], rtol=1e-9))
+
+
+def _listed(names: Sequence[str]) -> str:
+    more = len(names) - _MOST_LISTED
+    return ", ".join(names[:_MOST_LISTED]) + (f" and {more} more" if more > 0 else "")

@@ -1,0 +1,31 @@
+"""Series with known parameters and known noise, from a plain loop."""
+
+import numpy as np
+
+import hpwidgets as hp
+
+TRUTH = hp.May(r=2.2, a=0.04, k=0.8)
+# Standard deviations of the counting error and the process noise.
+NOISES = {"counting error": (0.15, 0.0), "process noise": (0.0, 0.15), "both": (0.1, 0.1)}
+
+
+def noisy(seed, counting=0.1, process=0.1, *, rows=31, model=TRUTH, start=(80, 20), shares=False):
+    rng, states = np.random.default_rng(seed), [np.array(start, dtype=float)]
+    for _ in range(rows - 1):
+        states.append(model.step(*states[-1]) * np.exp(process * rng.standard_normal(2)))
+    hosts, parasitoids = np.transpose(states)
+    errors = np.exp(counting * rng.standard_normal((2, rows)))
+    if not shares:
+        return hp.Series(hosts * errors[0], parasitoids * errors[1])
+    odds = (1 / model.escape(hosts, parasitoids) - 1) * errors[1]
+    return hp.Series(hosts * errors[0], parasitism=odds / (1 + odds))
+
+
+def coverage(fits, truth=TRUTH):
+    """For each parameter, the share of the fits whose interval holds the true value."""
+    return {
+        name: np.mean(
+            [fit.intervals[name][0] <= truth.values[name] <= fit.intervals[name][1] for fit in fits]
+        )
+        for name in fits[0].intervals
+    }
