@@ -13,7 +13,7 @@ from .analysis.space.lattice import lattice
 from .analysis.space.metapopulation import metapopulation
 from .analysis.stability.equilibria import equilibria, equilibrium
 from .analysis.stability.transitions import transitions
-from .io.tables.reader import read_series
+from .io.tables.reader import read_replicates, read_series
 from .models import (
     Beddington,
     Extended,
@@ -136,6 +136,7 @@ __all__ = [
     "lattice",
     "metapopulation",
     "orbit_diagram",
+    "read_replicates",
     "read_series",
     "simulate",
     "sweep",

@@ -3,13 +3,15 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
+from numbers import Integral
 
-from ...analysis.fitting.names import mentions, species, time_rank
-from .numerals import Cell, Row, is_data, is_number, is_text
+from ...analysis.fitting.names import is_parasitism, mentions, species, time_rank
+from .asking import ChoiceNeeded, choose
+from .numerals import Cell, Row, is_data, is_number, is_text, quoted, tidy
 
 _UNIT = re.compile(
-    r"[(\[].*[)\]]|.*(\bper\b|/).*|(count|number|individual|ind|no|n|#|year|density|unit)s?\.?"
+    r"[(\[].*[)\]]|.*(\bper\b|/).*|(count|number|individual|ind|no|n|#|year|density|unit|%|percent|proportion)s?\.?"
 )
 _SEARCHED_ROWS = 300
 
@@ -23,8 +25,13 @@ def names_both(row: Sequence[Cell]) -> bool:
     return sum(map(bool, roles)) >= 2 and len(set().union(*roles)) == 2
 
 
-def _plain_names(row: Row) -> int:
-    return sum(species(str(cell)) is not None or time_rank(str(cell)) is not None for cell in row)
+def is_plain(name: Cell) -> bool:
+    """Whether a name plainly tells its column's role."""
+    return species(str(name)) is not None or time_rank(str(name)) is not None or is_parasitism(str(name))
+
+
+def plain_names(row: Sequence[Cell]) -> int:
+    return sum(map(is_plain, row))
 
 
 def find_header(rows: list[Row]) -> tuple[int | None, int]:
@@ -37,7 +44,7 @@ def find_header(rows: list[Row]) -> tuple[int | None, int]:
     wordy = [i for i in filled if texts[i] >= 2 and texts[i] > sum(map(is_number, head[i]))]
     # Numbers above a row that names both species belong to a preamble, such as "Plot, 3, Year, 1998".
     both = [i for i in wordy if not is_data(head[i]) and names_both(head[i])]
-    named = max(both, key=lambda i: _plain_names(head[i]), default=-1)
+    named = max(both, key=lambda i: plain_names(head[i]), default=-1)
     data = [i for i in filled if is_data(head[i])]
     first = next((i for i in data if i > named), data[0] if data else len(rows))
     above = [i for i in wordy if i < first]
@@ -53,12 +60,32 @@ def find_header(rows: list[Row]) -> tuple[int | None, int]:
         return None, first
 
     def merit(i: int) -> tuple[int, int, bool, bool, int]:
-        plain = _plain_names(head[i])
+        plain = plain_names(head[i])
         covered = sum(a != "" and b != "" for a, b in zip(head[i], head.get(first, head[i]), strict=False))
         return plain if plain > 1 else 0, covered, names_both(head[i]), not is_units(head[i]), i
 
     header = max(above, key=merit)
     return header, header + 1
+
+
+def key(name: str) -> str:
+    return tidy(name).casefold()
+
+
+def find(kind: str, choice: object, names: Mapping[int, str], argument: str) -> int:
+    """The position of the column, species or sheet that was given for an argument."""
+    if isinstance(choice, str):
+        for form in str, key, lambda name: key(name).lstrip("# "), lambda name: key(name.split(" (")[0]):
+            found = [position for position, name in names.items() if form(name) in (choice, key(choice))]
+            if len(found) == 1:
+                return found[0]
+        if choice.startswith("#"):
+            return find(kind, choice.lstrip("# "), names, argument)
+    elif isinstance(choice, Integral) and not isinstance(choice, bool) and int(choice) in names:
+        return int(choice)
+    raise ChoiceNeeded(
+        f"There is no {kind} {choice!r}.", [choose(f"from {quoted(names.values())}", argument)]
+    )
 
 
 def unique_names(header: Sequence[Cell], positions: Sequence[int]) -> list[str]:

@@ -5,11 +5,14 @@ from __future__ import annotations
 import math
 import re
 from collections.abc import Sequence
+from itertools import pairwise
 
 import numpy as np
 
+from ...analysis.fitting.names import share_unit
 from ...analysis.inputs import MAX_GENERATIONS
-from .numerals import MARK_NAMES, Cell, is_missing, is_number, number, shown
+from .asking import CONSECUTIVE, DECIMAL, ChoiceNeeded
+from .numerals import MARK_NAMES, Cell, is_missing, is_number, is_percentage, number, shown, without_percent
 from .workbooks import UNCALCULATED
 
 _DATE = re.compile(
@@ -26,20 +29,60 @@ def listed(word: str, values: Sequence[object]) -> str:
     return f"{word}{'s' * (len(values) > 1)} {', '.join(map(str, values[:5]))}{more}"
 
 
+class Repeated(ValueError):
+    """Two rows have the same generation. The table knows what else tells them apart."""
+
+    def __init__(self, cause: str, rows: tuple[int, int]) -> None:
+        super().__init__(cause)
+        self.rows = rows
+
+
 def read_counts(name: str, rows: list[int], cells: list[Cell], mark: str) -> np.ndarray:
     values = [number(cell, mark) for cell in cells]
     for row, cell, value in zip(rows, cells, values, strict=True):
         if value is None or value < 0 or value == math.inf:
-            raise ValueError(
-                f"In row {row}, column {shown(name)} has {shown(cell)}{_fault(cell, value, mark)}"
-            )
-    counts = np.array(values, dtype=float)
-    if np.isnan(counts).all():
-        raise ValueError(f"Column {shown(name)} holds no numbers. Fill it in, or choose another column.")
-    return counts
+            place = f"In row {row}, column {shown(name)} has {shown(cell)}"
+            if value is None and is_number(cell) and not is_percentage(cell):
+                cause = f"{place}, which is not a number with a decimal {MARK_NAMES[mark]}."
+                raise ChoiceNeeded(cause, [DECIMAL])
+            raise ValueError(place + _fault(cell, value))
+    return np.array(values, dtype=float)
 
 
-def _fault(cell: Cell, value: float | None, mark: str) -> str:
+def read_shares(name: str, rows: list[int], cells: list[Cell], mark: str, notes: list[str]) -> np.ndarray:
+    """Shares from 0 to 1. The cells' % signs tell the unit, or else the name, or else the values."""
+    values = read_counts(name, rows, list(map(without_percent, cells)), mark)
+    signed = np.array(list(map(is_percentage, cells)))
+    positive, unit = values > 0, "percent" if signed.any() else share_unit(name)
+    if signed.any():
+        doubtful = positive & ~signed & ((values <= 1) | (share_unit(name) != "percent"))
+    elif unit == "percent":
+        doubtful = positive & ~(values > 1).any()
+    else:
+        unit = unit or ("percent" if (values > 1).any() else "proportion")
+        doubtful = (values > 1) & (unit == "percent") & (2 * (values >= 1).sum() < positive.sum())
+    if doubtful.any():
+        first = int(doubtful.argmax())
+        raise ValueError(
+            f"Column {shown(name)} could hold percentages or shares from 0 to 1: row {rows[first]} has "
+            f"{shown(cells[first])}. Write % after every percentage, or give shares alone and call the "
+            "column 'Proportion parasitised'."
+        )
+    whole = 100 if unit == "percent" else 1
+    if (values > whole).any():
+        first = int((values > whole).argmax())
+        raise ValueError(
+            f"In row {rows[first]}, column {shown(name)} has {shown(cells[first])}, but a "
+            f"{'percentage' if whole == 100 else 'proportion'} cannot be over {whole}. "
+            "Correct it, or the column's name."
+        )
+    notes.append(
+        f"Column {shown(name)} was read as {'percentages' if whole == 100 else 'shares from 0 to 1'}."
+    )
+    return values / whole
+
+
+def _fault(cell: Cell, value: float | None) -> str:
     fix = "Correct it, or write NA if the count is missing."
     if cell == UNCALCULATED:
         return ". Open the workbook in a spreadsheet program and save it again."
@@ -47,8 +90,8 @@ def _fault(cell: Cell, value: float | None, mark: str) -> str:
         return f", but a count cannot be negative. {fix}"
     if value is not None or str(cell).lower().lstrip("+-") in ("inf", "infinity", "∞"):
         return f", but a count must be finite. {fix}"
-    if is_number(cell):
-        return f", which is not a number with a decimal {MARK_NAMES[mark]}. Choose the other decimal mark."
+    if is_percentage(cell):
+        return f", which is a percentage and not a count. {fix}"
     return f", which is text and not a number. {fix}"
 
 
@@ -56,6 +99,37 @@ def year_or_label(cell: Cell) -> float | None:
     """The year of a date, or the number in a label such as "Gen 3"."""
     match = _LABELLED.fullmatch(str(cell)) or _DATE.fullmatch(str(cell))
     return float(match[match.lastindex or 0]) if match else None
+
+
+def _times(cells: Sequence[Cell]) -> list[float]:
+    values = (number(cell, ".") if is_number(cell) else year_or_label(cell) for cell in cells)
+    return [value for value in values if value is not None and abs(value) < 1e15]
+
+
+def counts_up(cells: Sequence[Cell]) -> bool:
+    """Whether cells look like generations: distinct whole numbers, mostly one apart."""
+    steps = np.diff(sorted(_times(cells)))
+    return bool(steps.size and (steps >= 1).all() and 2 * (steps == 1).sum() >= steps.size)
+
+
+def ticks(cells: Sequence[Cell], step: float | None = None) -> bool:
+    """Whether cells mostly move on by one step, or stay. Replicates may start the clock again."""
+    moves = [later - earlier for earlier, later in pairwise(_times(cells)) if later != earlier]
+    if step is None:
+        step = min(filter(lambda move: move > 0, moves), default=1)
+        if step != 1 and moves.count(step) < 2:
+            return counts_up(cells)
+    return 2 * moves.count(step) > len(moves) or counts_up(cells)
+
+
+def is_date(cell: Cell) -> bool:
+    return not is_number(cell) and bool(_DATE.fullmatch(str(cell)))
+
+
+def skips(cells: Sequence[Cell]) -> bool:
+    """Whether cells rise mostly in ones, but leave a gap."""
+    steps = np.diff(_times(cells))
+    return len(steps) > 2 and bool((steps > 0).all() and (steps > 1).any()) and ticks(cells, 1)
 
 
 def read_generations(
@@ -76,18 +150,18 @@ def read_generations(
         if value is None or not value.is_integer() or abs(value) >= 1e15:
             place = f"In row {row}, column {shown(name)} has"
             if cell == UNCALCULATED:
-                raise ValueError(f"{place} {cell}{_fault(cell, None, mark)}")
+                raise ValueError(f"{place} {cell}{_fault(cell, None)}")
             if is_missing(cell):
                 raise ValueError(f"{place} no generation for the counts. Fill it in, or delete the row.")
-            raise ValueError(
-                f"{place} {shown(cell)}, but a generation must be a whole number or a year. "
-                "Correct it, or take the rows as consecutive (generation=False)."
-            )
+            cause = f"{place} {shown(cell)}, but a generation must be a whole number or a year."
+            if twice := _first_repeat(rows, cells):
+                raise Repeated(f"{cause} Rows {twice[0]} and {twice[1]} also have the same one.", twice)
+            raise ChoiceNeeded(cause, [CONSECUTIVE], "correct it")
         if value in seen:
-            raise ValueError(
+            raise Repeated(
                 f"{'Year' if dated else 'Generation'} {value:.0f} is repeated: column {shown(name)} has it "
-                f"in row {seen[value]} and row {row}. Keep just one row for each generation, "
-                "or take the rows as consecutive (generation=False)."
+                f"in row {seen[value]} and row {row}.",
+                (seen[value], row),
             )
         seen[value] = row
     first, last = min(seen), max(seen)
@@ -105,3 +179,11 @@ def read_generations(
         skipped = np.setdiff1d(np.arange(first, last + 1), times).astype(int).tolist()
         notes.append(f"There is no row for {listed('generation', skipped)}: left as a gap.")
     return times
+
+
+def _first_repeat(rows: list[int], cells: list[Cell]) -> tuple[int, int] | None:
+    seen: dict[Cell, int] = {}
+    for row, cell in zip(rows, cells, strict=True):
+        if not is_missing(cell) and seen.setdefault(cell, row) != row:
+            return seen[cell], row
+    return None

@@ -51,7 +51,7 @@ def load(source: Source) -> tuple[bytes | str, str]:
         except UnicodeError:
             raise ValueError("The file was opened with the wrong encoding. Give its path instead.") from None
     else:
-        raise ValueError(f"Give a path, bytes or an open file, not {type(source).__name__}.")
+        raise ValueError(f"Give a path, bytes, an open file or a DataFrame, not {type(source).__name__}.")
     if len(content) > MAX_BYTES:
         raise ValueError(
             f"The file is larger than the size limit of {MAX_BYTES // 10**6} MB. "
@@ -78,7 +78,9 @@ def decode(content: bytes, encoding: str | None, notes: list[str]) -> str:
             ) from None
         encoding = _code_page(content)
         text = content.decode(encoding, errors="replace")
-        notes.append(f"The text is not UTF-8 and was read as {encoding}; if names look odd, give encoding=.")
+        notes.append(
+            f"The text is not UTF-8 and was read as {encoding}; if names look odd, save it as UTF-8."
+        )
     # Fixed-width exports pad their cells with NUL, and DOS marks the end of a file.
     text = re.sub(r"(?<!\x00)\x00+(?=[\r\n\t,;\"]|\Z)", "", text.rstrip("\x1a"))
     if re.search(r"[\x00-\x08\x0e-\x19]", text):

@@ -5,6 +5,9 @@ from __future__ import annotations
 import math
 import re
 from collections.abc import Iterable
+from itertools import islice
+
+from .asking import DECIMAL, ChoiceNeeded
 
 # A workbook's numbers arrive as floats; everything else is trimmed text.
 Cell = str | float
@@ -33,8 +36,25 @@ def tidy(text: str) -> str:
 
 def shown(cell: Cell) -> str:
     """A cell, short enough for a message."""
-    text = cell if isinstance(cell, str) else f"{cell:.15g}"
+    text = as_text(cell)
     return f"'{text}'" if len(text) <= 40 else f"'{text[:39]}…'"
+
+
+def as_text(cell: Cell) -> str:
+    return cell if isinstance(cell, str) else f"{cell:.15g}"
+
+
+def quoted(names: Iterable[str]) -> str:
+    first = list(islice(names, 26))
+    return ", ".join(map(shown, first[:25])) + ", …" * (len(first) > 25)
+
+
+def is_percentage(cell: Cell) -> bool:
+    return isinstance(cell, str) and cell.endswith("%") and is_number(cell)
+
+
+def without_percent(cell: Cell) -> Cell:
+    return (cell.removesuffix("%").rstrip() or cell) if isinstance(cell, str) else cell
 
 
 def is_missing(cell: Cell) -> bool:
@@ -54,6 +74,7 @@ def number(cell: Cell, mark: str) -> float | None:
 
 
 def is_number(cell: Cell) -> bool:
+    cell = without_percent(cell)
     return not is_missing(cell) and (number(cell, ".") is not None or number(cell, ",") is not None)
 
 
@@ -106,10 +127,10 @@ def decimal_mark(
     ):
         marks = {usual}  # every count is written to three decimals
     if len(marks) != 1:
-        raise ValueError(
+        raise ChoiceNeeded(
             f"The number {shown(cell)} in row {row} is ambiguous: it is {number(cell, '.'):.15g} with a "
-            f"decimal point and {number(cell, ','):.15g} with a decimal comma. "
-            "Choose the decimal mark: decimal='.' or decimal=','."
+            f"decimal point and {number(cell, ','):.15g} with a decimal comma.",
+            [DECIMAL],
         )
     (mark,) = marks
     notes.append(f"{shown(cell)} in row {row} was read as having a decimal {MARK_NAMES[mark]}.")

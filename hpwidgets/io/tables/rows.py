@@ -1,4 +1,4 @@
-"""Which rows below the header hold counts, and which hold units, comments, notes or totals."""
+"""Which rows below the header hold counts, and which hold units, notes or totals."""
 
 from __future__ import annotations
 
@@ -26,16 +26,17 @@ def column_cells(body: Body, column: int, rows: Iterable[int]) -> list[Cell]:
     return [cells[column] if column < len(cells) else "" for cells in map(body.__getitem__, rows)]
 
 
+def is_summary(row: Row, first: Row) -> bool:
+    """A label that the first row has too, such as the site "SE", marks no summary."""
+    label = str(next(cell for cell in row if cell != ""))
+    return bool(_SUMMARY.match(label)) and label not in first
+
+
 def count_rows(body: Body, h: int, p: int, g: int | None, notes: list[str]) -> list[int]:
     """The rows to read from columns h, p and g. A doubtful row stays, so that its fault is reported."""
 
     def chosen(row: int) -> list[Cell]:
         return [body[row][i] if i is not None and i < len(body[row]) else "" for i in (g, h, p)]
-
-    def is_comment(row: int) -> bool:
-        first = str(body[row][0])
-        marked = first.startswith("# ") or (first.startswith("#") and len(body[row]) == 1)
-        return marked and (0 in (h, p, g) or not any(map(is_number, chosen(row))))
 
     def is_undated(time: Cell) -> bool:
         return not is_number(time) and year_or_label(time) is None
@@ -46,8 +47,7 @@ def count_rows(body: Body, h: int, p: int, g: int | None, notes: list[str]) -> l
             return False
         filled = [cell for cell in body[row] if cell != ""]
         label = str(filled[0])
-        # A label that the first row has too, such as the site "SE", marks no summary.
-        if _SUMMARY.match(label) and label not in body[rows[0]]:
+        if is_summary(body[row], body[rows[0]]):
             return True
         if any(map(is_number, counts)):
             return is_text(label) and ":" in label and not all(map(is_number, counts))
@@ -64,7 +64,7 @@ def count_rows(body: Body, h: int, p: int, g: int | None, notes: list[str]) -> l
         rule = all(re.fullmatch("[-–—=]+", str(cell)) for cell in counts)
         return rule or (any(map(is_text, counts)) and is_units([time, *counts]))
 
-    rows = [row for row in body if not is_comment(row)]
+    rows = list(body)
     if rows and is_subheading(rows[0]):
         del rows[0]
     while rows and is_footer(rows[-1]):

@@ -15,6 +15,7 @@ from .numerals import Cell, Row, tidy
 
 MAX_UNPACKED_BYTES = 100_000_000
 MAX_CELLS = 3_000_000
+MAX_COLUMNS = 500
 UNCALCULATED = "a formula with no saved result"
 _EMPTY_FORMULA = re.compile(rb"(</f>|<f\b[^<>]*/>)\s*(<v\s*/>|<v></v>|</c>)")
 
@@ -58,7 +59,7 @@ def _read(content: bytes) -> dict[str, list[Row]]:
             cells += len(values)
             if cells > MAX_CELLS or len(rows) >= MAX_ROWS:
                 raise _too_large(f"{MAX_CELLS:,} cells or {MAX_ROWS:,} rows")
-            rows.append([_cell(value) for value in values])
+            rows.append([as_cell(value) for value in values])
         if formulas is not None:
             _mark_uncalculated(rows, sheet, formulas[sheet.title])
         found[sheet.title] = rows
@@ -69,7 +70,7 @@ def _too_large(limit: str) -> _Refusal:
     return _Refusal(f"The workbook is over the size limit of {limit}. Copy the counts to a new file.")
 
 
-def _cell(value: Any) -> Cell:
+def as_cell(value: Any) -> Cell:
     if value is None:
         return ""
     if isinstance(value, int | float) and not isinstance(value, bool):

@@ -192,7 +192,7 @@ def test_the_decimal_mark_can_be_chosen():
 
 def test_columns_can_be_chosen_after_parsing():
     table = read_table(f"Gen,Moths,Flies\n{BODY}".encode())
-    assert table.guess() == {"hosts": None, "parasitoids": None, "generation": "Gen"}
+    assert table.guess() == {"hosts": None, "parasitoids": None, "parasitism": None, "generation": "Gen"}
     assert_clean(table.series(hosts="MOTHS ", parasitoids=2))
     for options, message in [({"hosts": "Bees"}, "no column 'Bees'"), ({"hosts": 2}, "twice")]:
         with pytest.raises(ValueError, match=message):
