@@ -56,9 +56,9 @@ _TALLIES = _set("count counts individuals abundance density value values number 
 
 @lru_cache(maxsize=4096)
 def _words(name: str) -> list[str]:
-    spaced = re.sub(r"(?<=[a-z]{2})(?=[A-Z])|(?<=[A-Z])(?=[A-Z][a-z]{3})", " ", name[:200])
+    spaced = re.sub(r"(?<=[a-z]{2}|Of)(?=[A-Z])|(?<=[A-Z])(?=[A-Z][a-z]{3})", " ", name[:200])
     plain = "".join(c for c in unicodedata.normalize("NFKD", spaced) if not unicodedata.combining(c))
-    return re.findall(r"[^\W\d_]+|%", plain.casefold().replace("numberof", "number of "))
+    return re.findall(r"[^\W\d_]+|%", re.sub("(number|percentage|proportion)of", r"\1 of ", plain.casefold()))
 
 
 def _core(name: str) -> list[str]:
@@ -85,7 +85,7 @@ def is_parasitism(name: str) -> bool:
     words = set(_words(name))
     attacked = set(filter(_ATTACKED.fullmatch, words))
     rest = words - attacked - _PERCENT - _PROPORTION - _VICTIMS - _PARASITOIDS - _FILLERS
-    if rest - _set("rate rates level per cent by in with apparent larval pupal"):
+    if rest - _set("rate rates level per cent by in with apparent larval pupal x"):
         return False
     if share_unit(name) or words & {"rate", "rates"}:
         return bool(attacked or (words & _PARASITOIDS and share_unit(name)))

@@ -10,7 +10,7 @@ import numpy as np
 
 from ..inputs import MAX_GENERATIONS
 from ..results import Result, frame
-from .names import species, time_rank
+from .plain import plain_columns
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -55,7 +55,7 @@ class Series(Result):
         }
         notes = list(notes)
         if is_frame(hosts) and (hosts.shape[1] > 1):
-            given = _from_frame(hosts, given, notes)
+            given = plain_columns(hosts, given, notes)
         if given["parasitoids"] is None and given["parasitism"] is None:
             raise ValueError("A series needs the parasitoids, or the share parasitised (parasitism=).")
         columns = {
@@ -93,31 +93,6 @@ class Series(Result):
 def is_frame(value: object) -> bool:
     """Whether this is a DataFrame. Nothing can be one until pandas, slow to import, is loaded."""
     return "pandas" in sys.modules and isinstance(value, sys.modules["pandas"].DataFrame)
-
-
-def _from_frame(table: pd.DataFrame, given: dict[str, Any], notes: list[str]) -> dict[str, Any]:
-    """The arguments, with the frame's columns in place of those that were left out."""
-    found = dict(given, hosts=None)
-    columns = [(str(name), table.iloc[:, i]) for i, name in enumerate(table.columns)]
-    for role in [role for role, values in found.items() if values is None]:
-        if role == "generations":
-            columns += [(str(name), table.index.get_level_values(name)) for name in table.index.names if name]
-            ranks = {name: rank for name, _ in columns if (rank := time_rank(name)) is not None}
-            matches = [
-                column for column in columns if ranks.get(column[0], -1) == min(ranks.values(), default=0)
-            ]
-        elif role == "parasitism":
-            matches = [column for column in columns if column[0].casefold() == role]
-        else:
-            matches = [column for column in columns if species(column[0]) == role]
-        if len(matches) > 1 or (role == "hosts" and not matches):
-            raise ValueError(
-                f"No single column of the DataFrame is plainly the {role}. "
-                "Choose the columns with hp.read_series(frame, hosts=..., parasitoids=...)."
-            )
-        for name, found[role] in matches:
-            notes.append(f"Column '{name}' was taken as the {role}.")
-    return found
 
 
 def _column(name: str, values: Any) -> np.ndarray:

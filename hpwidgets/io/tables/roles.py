@@ -53,6 +53,12 @@ def _is_parasitism(layout: Layout, column: int) -> bool:
     return meaning.is_parasitism(f"{name} %" if signed else name)
 
 
+def _may_count_parasitoids(layout: Layout) -> bool:
+    """Such as a column of "Parasitoids emerged", which the user may prefer to the parasitism."""
+    others = [column for column in layout.numeric if not _is_parasitism(layout, column)]
+    return any(meaning.mentions(layout.names[column]) == {"parasitoids"} for column in others)
+
+
 def _rivals(layout: Layout, letter: int, free: Mapping[int, str], paired: bool) -> list[int]:
     """The columns that may be what a mere N or P seems to be: n is as often the size of a sample."""
     clocks = _clocks(layout, free)
@@ -107,7 +113,7 @@ def _clocks(layout: Layout, free: Mapping[int, str]) -> list[int]:
 
 def guess_columns(layout: Layout) -> dict[str, int | None]:
     found = {role: candidates(layout, role) for role in ROLES[:3]}
-    if found["parasitoids"]:
+    if found["parasitoids"] or _may_count_parasitoids(layout):
         found["parasitism"] = []
     taken = [columns[0] for columns in found.values() if len(columns) == 1]
     found["generation"] = candidates(layout, "generation", taken)
@@ -134,7 +140,8 @@ def choose_counts(layout: Layout, choices: Mapping[str, Choice], notes: list[str
     if not chosen.keys() & {"parasitoids", "parasitism"}:
         shares = choices["parasitism"] is None and candidates(layout, "parasitism", chosen.values())
         counted = choices["parasitoids"] is None and candidates(layout, "parasitoids", chosen.values())
-        role = "parasitism" if choices["parasitoids"] is False or (shares and not counted) else "parasitoids"
+        only_shares = shares and not (counted or _may_count_parasitoids(layout))
+        role = "parasitism" if choices["parasitoids"] is False or only_shares else "parasitoids"
         chosen[role] = _single(layout, role, chosen)
         if shares and counted:
             notes.append(f"The parasitism in {quoted(layout.names[c] for c in shares)} was not read.")

@@ -48,3 +48,20 @@ def test_faults(options, message):
 def test_a_series_comes_back_from_its_frame():
     for series in hp.Series([4, 5], [1, 2], [7, 9]), hp.Series([4, 5], parasitism=[0.1, 0.2]):
         assert_array_equal(hp.Series(series.to_frame()).to_frame(), series.to_frame())
+
+
+def test_a_frame_with_gaps_and_percentages():
+    frame = pd.DataFrame(
+        {"Hosts": pd.array([4, None, 6], "Int64"), "% parasitism": [10, 20, pd.NA], "Year": [1, 2, 4]}
+    )
+    for series in hp.Series(frame), hp.read_series(frame):
+        assert_array_equal([series.hosts, series.parasitism], [[4, NAN, NAN, 6], [0.1, 0.2, NAN, NAN]])
+        assert_array_equal(hp.read_series(series.to_frame()).to_frame(), series.to_frame())
+
+
+@pytest.mark.parametrize(
+    "names", ["larvae wasps n", "moth fly year", "hosts wasps Woche", "hosts wasps cage"]
+)
+def test_a_frame_in_doubt_goes_to_the_reader(names):
+    with pytest.raises(ValueError, match="read_series"):
+        hp.Series(pd.DataFrame([[40, 7, 1], [55, 12, 2], [31, 26, 4]], columns=names.split()))

@@ -11,7 +11,7 @@ import pytest
 from numpy.testing import assert_array_equal
 
 import hpwidgets as hp
-from hpwidgets.io.tables import workbooks
+from hpwidgets.io.tables import packages
 from hpwidgets.io.tables.reader import MAX_BYTES, read_table
 
 NAN = np.nan
@@ -240,7 +240,7 @@ def test_formulas_need_a_saved_result():
 
 @pytest.mark.parametrize(("limit", "message"), [("MAX_CELLS", "cells"), ("MAX_UNPACKED_BYTES", "unpacked")])
 def test_workbook_limits(monkeypatch, limit, message):
-    monkeypatch.setattr(workbooks, limit, 10)
+    monkeypatch.setattr(packages, limit, 10)
     with pytest.raises(ValueError, match=message):
         read(workbook(Counts=ROWS))
 
@@ -268,3 +268,30 @@ def test_burnett():
     assert_array_equal(series.to_frame(), np.loadtxt(BURNETT, delimiter=",", skiprows=1, usecols=(0, 3, 4)))
     with pytest.raises(ValueError, match="ambiguous"):
         hp.read_series(BURNETT)
+
+
+def formatted(rows, cells, number_format):
+    book, file = openpyxl.load_workbook(io.BytesIO(workbook(Counts=rows))), io.BytesIO()
+    for cell in cells:
+        book.active[cell].number_format = number_format
+    book.save(file)
+    return file.getvalue()
+
+
+def test_empty_formatted_cells_are_not_counted():
+    assert_clean(read(formatted(ROWS, [*(f"XFD{row}" for row in range(1, 300)), "A1048576"], "0.0")))
+
+
+def test_cells_formatted_as_percentages():
+    rows = [["Hosts", "% parasitism"], [40, 0.005], [55, 0.12345], [31, 1]]
+    assert read(formatted(rows, ["B2", "B3", "B4"], "0.0%")).parasitism == pytest.approx([0.005, 0.12345, 1])
+
+
+def test_strict_open_xml():
+    content = repacked(workbook(Counts=ROWS), b"<workbook ", b'<workbook conformance="strict" ')
+    for part in b"spreadsheetml", b"officeDocument":
+        usual = b"http://schemas.openxmlformats.org/%s/2006/" % part
+        content = repacked(content, usual, b"http://purl.oclc.org/ooxml/%s/" % part)
+    assert_clean(read(content))
+    with pytest.raises(ValueError, match="Strict Open XML"):
+        read(repacked(content, b"</sheetData>", b""))
