@@ -8,7 +8,7 @@ from collections.abc import Sequence
 from ...analysis.fitting.names import mentions, time_rank
 from .columns import is_units, names_both, plain_names
 from .delimited import Grid
-from .numerals import Row, as_text, is_data, is_missing, is_number, is_text, tidy
+from .numerals import Cell, Row, as_text, is_data, is_missing, is_number, is_text, tidy
 from .spacing import spaced_names, with_units
 
 _SPREADSHEET_ERROR = re.compile(r"#[A-Z/0]+[!?]|#{3,}")
@@ -49,6 +49,15 @@ def _line(grid: Grid, index: int) -> str:
     return grid.lines[index] if grid.lines else "\t".join(map(as_text, grid.rows[index]))
 
 
+def _has_time(names: Sequence[Cell]) -> bool:
+    return any(time_rank(str(name)) is not None for name in names)
+
+
+def is_title(row: Row) -> bool:
+    """Between spaces, "Hosts and parasitoids" splits into as many cells as a header would."""
+    return any(_PROSE.fullmatch(str(cell)) for cell in row) and not _has_time(row)
+
+
 def _names(grid: Grid, index: int, width: int) -> Sequence[str] | None:
     """The line as a header for so many columns. It need not be separated as the rows are."""
     own = [as_text(cell) for cell in grid.rows[index]]
@@ -63,7 +72,7 @@ def _names(grid: Grid, index: int, width: int) -> Sequence[str] | None:
         if separator == " ":
             words = with_units(line.replace(",", " ").split())
             names = words if len(words) <= width else spaced_names(words, line, width) or []
-        known = separator == grid.separator or plain_names(names) > 1 or time_rank(str(names[:1])) is not None
+        known = separator == grid.separator or plain_names(names) == width or _has_time(names)
         if len(names) == width and known and not any(map(_PROSE.fullmatch, names)):
             return names
     # As in "# Hosts Parasitoids" over a column of row numbers, which the caller checks.
@@ -89,9 +98,9 @@ def loose_header(grid: Grid, candidates: list[int], width: int) -> tuple[int, Ro
 def speaks_of_order(grid: Grid, index: int) -> bool:
     """Whether a line that is no header may still say which column is which."""
     line = _line(grid, index)
-    words = re.findall(r"\w+", line)
+    words = re.findall(r"\w+", line[:500])
     if not names_both(words):
         return False
     first = next(filter(None, map(mentions, words)))
-    listing = not _PROSE.search(line) and 2 * plain_names(words) > len(words) > 2
-    return listing or (first == {"parasitoids"} and line.lstrip().startswith("#"))
+    listing = not _PROSE.search(line) and plain_names(words) > 2
+    return listing or (first == {"parasitoids"} and (grid.separator == " " or line.lstrip().startswith("#")))

@@ -10,7 +10,7 @@ from itertools import islice
 
 from ...analysis.fitting.names import is_parasitism, share_unit, species, time_rank
 from .columns import find_header, is_units, plain_names, unique_names
-from .comments import comment_rows, loose_header, speaks_of_order, without_remark
+from .comments import comment_rows, is_title, loose_header, speaks_of_order, without_remark
 from .counts import is_date, listed, ticks
 from .delimited import Grid
 from .numerals import Cell, Row, as_text, is_data, is_missing, is_number, is_text, shown
@@ -96,6 +96,10 @@ def lay_out(grid: Grid) -> Layout:
         if "#" in line and is_data(rows[i]):
             rows[i] = without_remark(rows[i], grid.separator)
     at, start = find_header(rows)
+    if at is not None and grid.separator == " " and is_title(rows[at]):
+        comments.add(at)
+        rows[at] = []
+        at, start = find_header(rows)
     filled = [i for i, row in enumerate(rows) if row.count("") < len(row)]
     data = list(islice((i for i in filled if i >= start and is_data(rows[i])), _SAMPLE))
     header, notes, doubt = [] if at is None else rows[at], [], ""

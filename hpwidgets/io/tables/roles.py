@@ -73,6 +73,8 @@ def _rivals(layout: Layout, letter: int, free: Mapping[int, str], paired: bool) 
     name = free[letter]
     if paired:
         return unknown if name in ("n", "p") and len(unknown) > 1 and unknown[0] < letter else []
+    if name == "P" and letter - 1 in _named(layout, "hosts"):
+        return []
     usual = name not in ("n", "p") and (name != "N" or letter + 1 in _named(layout, "parasitoids"))
     return [column for column in unknown if meaning.is_organism(free[column]) or not usual]
 
@@ -185,11 +187,12 @@ def _doubt(
     }
     for role in [role for role in ROLES[:2] if role in chosen]:
         name, seen = layout.names[chosen[role]], values[role]
-        years = len(seen) > 2 and 1800 < seen[0] < 2100 and seen == [seen[0] + i for i in range(len(seen))]
-        if choices[role] is None and (years or (name == "n" and "parasitism" in chosen)):
-            cause = (
-                f"Column {shown(name)} could be {'years' if years else 'the size of a sample'}, not {role}."
-            )
+        rising = len(seen) > 2 and seen == [seen[0] + i for i in range(len(seen))]
+        # Between spaces, a title such as "Host parasitoid counts" looks like a header.
+        titled = layout.separator == " " and chosen[role] == 0 and len(layout.numeric) > 2
+        timed = rising and (titled or 1800 < seen[0] < 2100)
+        if choices[role] is None and (timed or (name == "n" and "parasitism" in chosen)):
+            cause = f"Column {shown(name)} could be the {'generation' if timed else 'size of a sample'}."
             raise ChoiceNeeded(cause, [choose(f"the column of {role}", role)])
         small = role == "parasitoids" and seen and max(seen) < 1 < 5 < min(values["hosts"], default=0)
         if small or meaning.share_unit(name):

@@ -43,6 +43,8 @@ def count_rows(body: Body, h: int, p: int, g: int | None, notes: list[str]) -> l
 
     def is_footer(row: int) -> bool:
         time, *counts = chosen(row)
+        if counts == ["", ""] and is_summary(body[row], body[rows[0]]):
+            return True  # even if a year in its text falls in the column of years
         if not is_undated(time) or UNCALCULATED in counts or not any(map(is_text, body[row])):
             return False
         filled = [cell for cell in body[row] if cell != ""]

@@ -79,6 +79,7 @@ SPELLINGS = {
     "full width": CLEAN.replace("25.5", "２５．５"),
     "spaces and decimal commas": "H P\n25,5 10,0\n1234,0 0,0\n31,0 7,25",
     "source": CLEAN + "\nSource: field book, 1998\n",
+    "year in a source": "Site,t,H,P\na,0,25.5,10\na,1,1234,0\na,2,31,7.25\nSource: field book, 1998",
     "comments": "# cage 1, 2, 3\n" + CLEAN.replace("\n1,", "\n# moved\n1,"),
     "row names": "H\tP\n1\t25.5\t10\n2\t1234\t0\n3\t31\t7.25",
 }
