@@ -59,10 +59,11 @@ def find_header(rows: list[Row]) -> tuple[int | None, int]:
             )
         return None, first
 
-    def merit(i: int) -> tuple[int, int, bool, bool, int]:
+    def merit(i: int) -> tuple[int, ...]:
         plain = plain_names(head[i])
         covered = sum(a != "" and b != "" for a, b in zip(head[i], head.get(first, head[i]), strict=False))
-        return plain if plain > 1 else 0, covered, names_both(head[i]), not is_units(head[i]), i
+        wordy_only = not any(map(is_number, head[i]))
+        return plain if plain > 1 else 0, covered, names_both(head[i]), not is_units(head[i]), wordy_only, i
 
     header = max(above, key=merit)
     return header, header + 1

@@ -24,14 +24,9 @@ def records(layout: Layout) -> list[int]:
     """The rows that hold observations, without units above them or notes and totals below."""
     body = layout.body
     rows = [row for row, cells in body.items() if any(map(is_number, cells)) or any(map(is_date, cells))]
-    while rows[1:] and is_summary(body[rows[-1]], body[rows[0]]) and not _recurs(layout, rows):
+    while rows[1:] and is_summary(body, rows[-1]) and body[rows[-1]][0] != body[rows[-2]][0]:
         rows.pop()
     return rows
-
-
-def _recurs(layout: Layout, rows: list[int]) -> bool:
-    """A last site may be called "SE" or "Max". A summary has a single row."""
-    return layout.body[rows[-1]][0] == layout.body[rows[-2]][0] != ""
 
 
 def split_rows(
@@ -48,6 +43,15 @@ def split_rows(
 
 def levels(layout: Layout, column: int) -> list[str]:
     return [label for (label,) in split_rows(layout, [column]) if label]
+
+
+def species_rows(layout: Layout, column: int) -> dict[str, list[int]]:
+    """The rows of each species, under its first spelling. Capitals make no new species."""
+    spellings: dict[str, str] = {}
+    found: dict[str, list[int]] = {}
+    for (label,), rows in split_rows(layout, [column]).items():
+        found.setdefault(spellings.setdefault(key(label), label), []).extend(rows)
+    return found
 
 
 def select(layout: Layout, where: Mapping[Any, Any] | None, notes: list[str]) -> Layout:

@@ -13,7 +13,7 @@ from .columns import find_header, is_units, plain_names, unique_names
 from .comments import comment_rows, is_title, loose_header, speaks_of_order, without_remark
 from .counts import is_date, listed, ticks
 from .delimited import Grid
-from .numerals import Cell, Row, as_text, is_data, is_missing, is_number, is_text, shown
+from .numerals import Cell, Row, as_text, is_data, is_missing, is_number, is_text, number, shown
 from .rows import Body, column_cells
 from .spacing import spaced_names, with_blanks, with_units
 from .workbooks import MAX_COLUMNS
@@ -121,15 +121,18 @@ def lay_out(grid: Grid) -> Layout:
         notes.append(f"Left out as comments: {listed('row', inside)}.")
     if grid.separator == " " and data:
         _restore_blanks(body, grid, data, width)
-    if at is not None and data and grid.separator:
+    if at is not None and data:
         sample = [body[i + 1] for i in data]
-        lined_up = _line_up(header, grid.lines[at], sample, [grid.lines[i] for i in data], grid.separator)
+        if grid.separator:
+            lined_up = _line_up(header, grid.lines[at], sample, [grid.lines[i] for i in data], grid.separator)
+        else:
+            lined_up = None if _pasted_from_r(header, sample) else header
         if lined_up is None:
             doubt = (
                 f"The header in row {at + 1}, {shown(' '.join(map(as_text, header)))}, does not line up "
                 f"with the {width} columns below it, so they go by their letters."
             )
-        elif lined_up[1:] == header:
+        elif lined_up[0] == "" != header[0]:
             notes.append("The header is one name short, so the first column was taken as the rows' names.")
             if len(top := body[min(body)]) == 1 and is_text(top[0]):
                 lined_up[0] = body.pop(min(body))[0]  # pandas prints the index's name on a line of its own
@@ -165,6 +168,8 @@ def _with_share_units(header: Row, below: Row) -> Row:
 
 def _line_up(header: Row, line: str, rows: list[Row], lines: list[str], separator: str) -> Row | None:
     """The header with each name over its own column; None where there is doubt."""
+    while header[-1] == "" and all(row[-1] == "" for row in rows):
+        header, rows = header[:-1], [row[:-1] for row in rows]
     width, lengths = _width(rows), {len(row) for row in rows}
     words = [as_text(name) for name in header]
     if separator == " " and '"' not in line:
@@ -177,24 +182,40 @@ def _line_up(header: Row, line: str, rows: list[Row], lines: list[str], separato
             return list(names)
         if any(name == "" and is_number(cell) for name, cell in list(zip(header, rows[0], strict=False))[1:]):
             return None
-    if lengths != {len(header) + 1} or all(row[-1] == "" for row in rows):
-        return None if separator == " " and width > len(header) else header
-    return _with_spare_column(header, rows, lines, separator)
+    spare = lengths == {len(header) + 1}
+    if (
+        min(lengths) > len(header)
+        and (spare or width == len(header) + 1)
+        and _quotes_row_names(header, lines)
+    ):
+        return ["", *header]
+    if width == len(header) + 1 or (spare and any(row[-1] != "" for row in rows)):
+        return _with_spare_column(header, [row[: len(header) + 1] for row in rows], separator)
+    return None if separator == " " and width > len(header) else header
 
 
-def _with_spare_column(header: Row, rows: list[Row], lines: list[str], separator: str) -> Row | None:
+def _pasted_from_r(header: Row, rows: list[Row]) -> bool:
+    """A spreadsheet that opens R's table puts the name of the times over the rows' numbers."""
+    short = _width(rows) == len(header) - header.count("") + 1 and time_rank(str(header[0])) is not None
+    return short and len(rows) > 2 and number(rows[0][0], ".") == 1 and _fits(header[:1], rows, 1)
+
+
+def _quotes_row_names(header: Row, lines: list[str]) -> bool:
+    """R quotes the rows' names even when they are numbers, and quotes no other number."""
+    found = [re.match(r'"(\d+)"(?:[^"]|"[^"]*")*?\d', line) for line in lines]
+    names = {match[1] for match in found if match}
+    years = time_rank(str(header[0])) == 1 and all(re.fullmatch(r"(19|20)\d\d", name) for name in names)
+    return len(names) == len(lines) and not years
+
+
+def _with_spare_column(header: Row, rows: list[Row], separator: str) -> Row | None:
     """R and pandas put no name over the rows' names. Other people leave the last column unnamed."""
     first = [row[0] for row in rows]
     distinct = len(set(first)) == len(first) and not any(map(is_missing, first))
-    # R quotes the rows' names even when they are numbers, and quotes no other number.
-    if distinct and all(
-        re.match(r'"\d+".*[^"\d]\d', line) and line.count('"') < 2 * len(header) + 2 for line in lines
-    ):
-        return ["", *header]
     as_written, moved = _fits(header, rows, 0), distinct and _fits(header, rows, 1)
     if as_written and moved:
         timed = any(time_rank(str(name)) is not None for name in header)
-        numbered = first[0] in ("0", "1") or not timed or time_rank(str(header[0])) is None
+        numbered = number(first[0], ".") in (0, 1) or not timed or time_rank(str(header[0])) is None
         if numbered and ticks(first, 1) and (len(rows) > 2 or separator != ","):
             return ["", *header]
         return None if any(is_number(row[-1]) for row in rows) else header

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 import re
+import unicodedata
 from collections.abc import Iterable
 from itertools import islice
 
@@ -31,7 +32,9 @@ _TO_PYTHON = {".": str.maketrans("", "", ", '"), ",": str.maketrans(",", ".", ".
 
 def tidy(text: str) -> str:
     """Text without invisible characters, and with single plain spaces between its words."""
-    return " ".join((text if text.isascii() else text.translate(_INVISIBLE)).split())
+    return " ".join(
+        (text if text.isascii() else unicodedata.normalize("NFC", text.translate(_INVISIBLE))).split()
+    )
 
 
 def shown(cell: Cell) -> str:

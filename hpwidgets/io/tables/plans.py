@@ -11,7 +11,7 @@ from ...analysis.fitting.series import Series
 from .asking import ChoiceNeeded, choose
 from .columns import find, key
 from .counts import Repeated, counts_up, listed, read_counts, read_generations, read_shares
-from .groups import Long, find_long, grouping, split_rows, which_replicate
+from .groups import Long, find_long, grouping, species_rows, which_replicate
 from .layout import Layout
 from .numerals import MARK_NAMES, as_text, decimal_mark, quoted, shown, without_percent
 from .roles import ROLES, Choice, choose_counts, choose_generation
@@ -83,7 +83,7 @@ class Plan:
         return counts[0]
 
     def _species_rows(self, column: int, choices: Mapping[str, Choice]) -> dict[str, list[int]]:
-        groups = {label: rows for (label,), rows in split_rows(self._layout, [column]).items()}
+        groups = species_rows(self._layout, column)
         name, species = shown(self._layout.names[column]), dict(enumerate(filter(None, groups)))
         if "" in groups:
             self._row_notes.append(f"Left out, as column {name} is empty: {listed('row', groups[''])}.")

@@ -4,12 +4,13 @@ from __future__ import annotations
 
 import re
 from collections.abc import Iterable
+from itertools import islice
 
 import numpy as np
 
 from .columns import is_units
 from .counts import listed, year_or_label
-from .numerals import Cell, Row, is_missing, is_number, is_text, number
+from .numerals import Cell, Row, is_data, is_missing, is_number, is_text, number
 from .workbooks import UNCALCULATED
 
 # The rows that are not empty, by the number that a spreadsheet gives them.
@@ -20,16 +21,22 @@ _SUMMARY = re.compile(
     r"|notes?|sources?|comments?)\b|[#*]+ ?[a-z]+( |$)",
     re.IGNORECASE,
 )
+_TOTAL = re.compile(r"(grand )?(totals?|sums?|means?|averages?)\W*$", re.IGNORECASE)
 
 
 def column_cells(body: Body, column: int, rows: Iterable[int]) -> list[Cell]:
     return [cells[column] if column < len(cells) else "" for cells in map(body.__getitem__, rows)]
 
 
-def is_summary(row: Row, first: Row) -> bool:
-    """A label that the first row has too, such as the site "SE", marks no summary."""
-    label = str(next(cell for cell in row if cell != ""))
-    return bool(_SUMMARY.match(label)) and label not in first
+def _label(cells: Row) -> str:
+    return str(next(cell for cell in cells if cell != ""))
+
+
+def is_summary(body: Body, row: int) -> bool:
+    """A label that the first rows have too, such as the site "SE", marks no summary."""
+    label = _label(body[row])
+    earlier = (cells for other, cells in islice(body.items(), 300) if other < row)
+    return bool(_SUMMARY.match(label)) and not any(label in cells and is_data(cells) for cells in earlier)
 
 
 def count_rows(body: Body, h: int, p: int, g: int | None, notes: list[str]) -> list[int]:
@@ -43,13 +50,14 @@ def count_rows(body: Body, h: int, p: int, g: int | None, notes: list[str]) -> l
 
     def is_footer(row: int) -> bool:
         time, *counts = chosen(row)
-        if counts == ["", ""] and is_summary(body[row], body[rows[0]]):
-            return True  # even if a year in its text falls in the column of years
+        # The column of times may hold their sum, or a year from the text of a note.
+        if is_summary(body, row) and (counts == ["", ""] or _TOTAL.match(_label(body[row]))):
+            return True
         if not is_undated(time) or UNCALCULATED in counts or not any(map(is_text, body[row])):
             return False
         filled = [cell for cell in body[row] if cell != ""]
-        label = str(filled[0])
-        if is_summary(body[row], body[rows[0]]):
+        label = _label(body[row])
+        if is_summary(body, row):
             return True
         if any(map(is_number, counts)):
             return is_text(label) and ":" in label and not all(map(is_number, counts))

@@ -56,7 +56,7 @@ class Table:
     @property
     def species(self) -> list[str]:
         """The species of a long table, which ``hosts`` and ``parasitoids`` then name; otherwise empty."""
-        return groups.levels(self._layout, self._long.species) if self._long else []
+        return list(filter(None, groups.species_rows(self._layout, self._long.species))) if self._long else []
 
     def guess(self) -> dict[str, str | None]:
         """What would be chosen for "hosts", "parasitoids", "parasitism" and "generation".

@@ -99,6 +99,21 @@ def test_totals_are_no_replicate_and_unnamed_rows_are_not_lost():
         hp.read_replicates(csv(WIDE).replace(b"A,2", b",2"), "cage")
 
 
+def test_a_total_of_the_generations_is_no_generation():
+    assert_array_equal(hp.read_series(csv(WIDE[:4]) + b"Total,10,143,64").to_frame(), A)
+
+
+def test_a_site_may_be_called_like_a_summary():
+    content = csv(WIDE.replace({"B": "SE"}).sort_values(["generation", "cage"]))
+    assert_array_equal(hp.read_series(content, where={"cage": "SE"}).to_frame(), B)
+    assert_array_equal(hp.read_replicates(content, "cage")["SE"].to_frame(), B)
+
+
+def test_capitals_make_no_new_species():
+    content = csv(LONG).replace(b"2,hosts", b"2,Hosts")
+    assert_array_equal(hp.read_series(content, where={"cage": "A"}).to_frame(), A)
+
+
 def test_an_absent_row_of_a_long_table_is_missing():
     series = hp.read_series(LONG.drop(index=9), where={"cage": "A"})
     assert_array_equal(series.parasitoids, [7, np.nan, 26, 19])

@@ -296,3 +296,8 @@ def test_strict_open_xml():
     assert_clean(read(content))
     with pytest.raises(ValueError, match="Strict Open XML"):
         read(repacked(content, b"</sheetData>", b""))
+
+
+def test_a_workbook_with_the_header_that_r_left_short():
+    with pytest.raises(ValueError, match="does not line up"):
+        read(workbook(Counts=[ROWS[0], *([i, *row] for i, row in enumerate(ROWS[1:], 1))]))
