@@ -62,6 +62,8 @@ class DataPanel(Component):
         (self._sheet.widget.remove_class if table.sheets[1:] else self._sheet.widget.add_class)("hp-hidden")
         columns = [(name, name) for name in table.columns]
         for role, column in table.guess().items():
+            if role not in self._choices:
+                continue
             more = (
                 [("detect", ""), ("none: one per row", False)] if role == "generation" else [("Choose…", "")]
             )
