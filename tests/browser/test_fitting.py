@@ -38,7 +38,7 @@ def test_upload_choose_columns_and_fit(open_lesson, tmp_path):
     unfitted = tab.settle().drawing()
     assert unfitted != before
     page.get_by_role("button", name="Fit", exact=True).click()
-    expect(page.locator(".hp-fit-panel")).to_contain_text("Converged")
+    expect(page.locator(".hp-fit-report")).to_contain_text("Converged")
     expect(page.get_by_label("Value of k")).to_have_value("0.55")
     assert tab.settle().drawing() != unfitted
     assert tab.problems() == []

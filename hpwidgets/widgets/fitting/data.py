@@ -1,109 +1,115 @@
-"""Where the counts come from: an upload, with a choice of columns, or the shipped example."""
+"""Where the counts come from: an upload, read as its menus say, or a simulated example."""
 
 from __future__ import annotations
 
 from collections.abc import Callable
+from functools import partial
 from html import escape
 
 import ipywidgets as w
 
-from ...analysis.fitting.series import Series
-from ...io.tables.reader import MAX_BYTES, Table, read_table
-from ..inputs.fields import button, menu
+from ...io.tables.reader import MAX_BYTES, read_table
+from ..inputs.fields import NO_MATHS, menu, show_if
 from ..inputs.files import FileButton
 from ..page.component import Component, box, make
 from ..text import error_html
-from .setup import Setup, example
+from .dataset import Dataset
+from .examples import EXAMPLES, example, example_name
+from .preview import extent, notes_html, preview_html, title
+from .reading import ReadingMenus
+from .setup import Setup
 
-# A menu takes None to mean that nothing is chosen, so "" stands for "let the reader decide".
-_DECIMALS = [("detect", ""), ("point", "."), ("comma", ",")]
+_OWN = "own"
 
 
 class DataPanel(Component):
-    """A file that cannot be read, or not yet, leaves the current counts alone."""
+    """A file that cannot be read, or not yet, leaves the current counts alone.
+
+    The user's latest counts stay in the menu while an example is on show.
+    """
 
     def __init__(self, setup: Setup) -> None:
         self._setup = setup
         self._upload: tuple[str, bytes] | None = None
-        self._table: Table | None = None
-        self._shown: Series | None = None
-        self._sheet = menu("Sheet", [], lambda sheet: self._attempt(lambda: self._open(sheet)))
-        labels = {
-            "hosts": "Hosts",
-            "parasitoids": "Parasitoids",
-            "generation": "Generation",
-            "decimal": "Decimal mark",
-        }
-        self._choices = {
-            name: menu(label, [], lambda _: self._attempt(self._read)) for name, label in labels.items()
-        }
-        self._columns = box(
-            "hp-row hp-columns hp-hidden", [f.widget for f in (self._sheet, *self._choices.values())]
+        self._own: Dataset | None = None
+        # The counts that the reading menus gave, and whether those menus are on show.
+        self._from_file: Dataset | None = None
+        self._at_file = False
+        self._menus = ReadingMenus(
+            lambda sheet: self._attempt(partial(self._open, sheet)), lambda: self._attempt(self._read)
         )
-        self._status = make(w.HTML, "hp-data-status hp-live")
-        upload = FileButton("Upload counts", ".csv,.tsv,.txt,.xlsx", MAX_BYTES, self.load, self._say)
-        tools = box("hp-row", [upload, button("Use the example", self._use_example), self._status])
-        super().__init__("hp-wide hp-data", [tools, self._columns])
+        self._source = menu("Counts", [], lambda name: self._attempt(partial(self._pick, name)), "hp-source")
+        self._replicate = menu(
+            "Replicate", [], lambda name: self._attempt(lambda: setup.change(replicate=name or None))
+        )
+        self._status, self._preview = make(w.HTML, "hp-data-status hp-live"), make(w.HTML, "hp-preview")
+        upload = FileButton("Upload counts", ".csv,.tsv,.txt,.dat,.xlsx", MAX_BYTES, self.load, self._say)
+        tools = box("hp-row", [self._source.widget, upload, self._replicate.widget])
+        parts = [tools, self._menus.widget, self._status, self._preview]
+        super().__init__(f"hp-wide hp-data {NO_MATHS}", parts)
         setup.observe(self._follow, "plan")
         self._say(None)
 
     def load(self, name: str, content: bytes) -> None:
         """Take in a file, as the upload button does."""
-        self._upload = name, content
-        self._attempt(lambda: self._open(None))
+        self._attempt(partial(self._open, None, (name, content)))
 
-    def _open(self, sheet: str | None) -> None:
-        assert self._upload
-        self._table = None
-        if sheet is None:
-            self._columns.add_class("hp-hidden")
-        table = self._table = read_table(self._upload[1], sheet=sheet, name=self._upload[0])
-        self._sheet.offer(table.sheets, table.sheet or None)
-        (self._sheet.widget.remove_class if table.sheets[1:] else self._sheet.widget.add_class)("hp-hidden")
-        columns = [(name, name) for name in table.columns]
-        for role, column in table.guess().items():
-            if role not in self._choices:
-                continue
-            more = (
-                [("detect", ""), ("none: one per row", False)] if role == "generation" else [("Choose…", "")]
-            )
-            self._choices[role].offer([*more, *columns], column or "")
-        self._choices["decimal"].offer(_DECIMALS, "")
-        self._columns.remove_class("hp-hidden")
+    def _open(self, sheet: str | None, upload: tuple[str, bytes] | None = None) -> None:
+        name, content = upload or self._upload or ("", b"")
+        try:
+            table = read_table(content, sheet=sheet, name=name)
+        except ValueError:
+            self._menus.show_sheet()
+            raise
+        self._upload, self._from_file, self._at_file = (name, content), None, True
+        self._menus.offer(table)
         self._read()
 
     def _read(self) -> None:
-        if self._table:
-            chosen = {name: field.widget.value for name, field in self._choices.items()}
-            self._use(self._table.series(**{name: value for name, value in chosen.items() if value != ""}))
+        self._from_file = None
+        plan = self._setup.plan.with_dataset(self._menus.read())
+        self._from_file, self._setup.plan = plan.dataset, plan
 
-    def _use_example(self) -> None:
-        self._use(example())
-        self._forget_file()
-
-    def _use(self, series: Series) -> None:
-        self._shown = series
-        self._setup.plan = self._setup.plan.with_series(series)
-
-    def _forget_file(self) -> None:
-        self._upload = self._table = None
-        self._columns.add_class("hp-hidden")
+    def _pick(self, name: str) -> None:
+        self._setup.plan = self._setup.plan.with_dataset(self._own if name == _OWN else example(name))
 
     def _follow(self, change: dict) -> None:
-        if change["new"].series is not change["old"].series:
-            if change["new"].series is not self._shown:
-                self._forget_file()
+        old, new = change["old"], change["new"]
+        if new.dataset is not old.dataset:
+            self._at_file = new.dataset is self._from_file
+        if (new.dataset, new.replicate) != (old.dataset, old.replicate):
             self._say(None)
 
     def _attempt(self, action: Callable[[], None]) -> None:
         try:
             action()
         except Exception as error:
-            self._say(error)
+            self._say(self._menus.reworded(error))
+        else:
+            self._say(None)
 
     def _say(self, error: Exception | None) -> None:
-        lead = "Still showing " if error else ""
-        self._status.value = f"{error_html(error)}<p>{lead}{escape(repr(self._setup.plan.series))}</p>"
+        dataset = self._setup.plan.dataset
+        self._show_menus(dataset)
+        waiting = self._at_file and dataset is not self._from_file
+        lead = "Still showing " * bool(error or waiting)
+        said = f"{error_html(error)}<p>{lead}{escape(extent(dataset))}</p>"
+        self._status.value = said + ("" if waiting else notes_html(dataset))
+        table = self._menus.table if self._at_file else None
+        shown = table or dataset is self._own
+        self._preview.value = preview_html(table, None if waiting else dataset) if shown else ""
+        show_if(self._preview, bool(shown))
+
+    def _show_menus(self, dataset: Dataset) -> None:
+        if (name := example_name(dataset)) is None:
+            self._own = dataset
+        own = [(title(self._own), _OWN)] if self._own else []
+        examples = [(f"Simulated: {label}", key) for key, (label, _) in EXAMPLES.items()]
+        self._source.offer((*own, *examples), name or _OWN)
+        names = [(each, each) for each in dataset.replicates if each]
+        self._replicate.offer(((f"all {len(names)} together", ""), *names), self._setup.plan.replicate or "")
+        show_if(self._replicate.widget, len(names) > 1)
+        show_if(self._menus.widget, self._at_file)
 
     def release_resources(self) -> None:
         self._setup.unobserve(self._follow, "plan")

@@ -2,14 +2,15 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
 from functools import partial
 from typing import Any
 
 from ...analysis.fitting.fittedparameters import fittable
 from ...analysis.fitting.series import Series
-from ...models import Beddington, HassellVarley, HollingII, May, Model, NicholsonBailey, Refuge
+from ...io.saved.entries import check_keys
+from ...models import Beddington, HassellVarley, HollingII, May, Model, NicholsonBailey, Parameter, Refuge
 from ..comparisons import Comparisons, labelled_models
 from ..dashboard.explorer import Explorer
 from ..editor.view import EquationEditor
@@ -17,14 +18,21 @@ from ..questions.prediction import Prediction
 from ..questions.task import Task
 from ..state import State, is_revision
 from ..views.runs.timeseries import TimeSeries
+from ..views.runs.verdict import Verdict
 from ..views.stability.eigenvalues import Eigenvalues
 from .data import DataPanel
+from .dataset import MOST_REPLICATES, Dataset
+from .examples import EXAMPLES, example, example_name
 from .panel import FitPanel
 from .plot import FitPlot
 from .ranking import ModelRanking
-from .setup import Plan, Setup, example
+from .report import FitCaveat, FitReport
+from .setup import OPTIONS, Plan, Setup, checked_vary, usable_method
 
 _USUAL_RIVALS = NicholsonBailey, Beddington, HollingII, HassellVarley, May, Refuge
+_MAIN_VIEWS = FitPanel, FitPlot, FitReport
+_EXAMPLE = Parameter(next(iter(EXAMPLES)), name="example", choices=tuple(EXAMPLES))
+_FIRST_PLOTTED = Parameter(0, name="first_plotted", high=MOST_REPLICATES, integer=True)
 
 
 class _CountsState(State):
@@ -32,11 +40,11 @@ class _CountsState(State):
 
     def __init__(self, model: Model, setup: Setup) -> None:
         self._setup = setup
-        h0, p0 = setup.plan.misfit().start
+        h0, p0 = setup.plan.start(model)
         super().__init__(model, h0, p0)
 
     def start_at_counts(self) -> None:
-        h0, p0 = self._setup.plan.misfit().start
+        h0, p0 = self._setup.plan.start(self.model)
         self.set(h0=h0, p0=p0)
 
     def reset(self) -> None:
@@ -52,13 +60,14 @@ class FitLab(Explorer):
     model
         The model to open with. The picker offers all that are built in too.
     series
-        The counts to open with; by default a simulated example.
+        The counts to open with, or a dict of replicates; by default a simulated example.
     compare
         The models to rank; by default Nicholson-Bailey and its five remedies. A typed model joins them.
     loss, method
         As for :func:`fit`.
     name, prediction, tasks
-        As for :class:`Explorer`.
+        As for :class:`Explorer`. A task's ``setup`` may also have ``"fit"``: a dict with any of ``example``,
+        ``method``, ``loss``, ``vary``, ``tie``, ``fit_start`` and ``replicate``.
     """
 
     state: _CountsState
@@ -68,7 +77,7 @@ class FitLab(Explorer):
     def __init__(
         self,
         model: Model | None = None,
-        series: Series | None = None,
+        series: Series | Mapping[Any, Series] | None = None,
         compare: Comparisons = _USUAL_RIVALS,
         loss: str = "squares",
         method: str = "trajectory",
@@ -77,32 +86,44 @@ class FitLab(Explorer):
         prediction: Prediction | None = None,
         tasks: Sequence[Task] = (),
     ) -> None:
-        setup = self._setup = Setup(plan=Plan(example() if series is None else series, method, loss))
+        dataset = example() if series is None else Dataset.of(series)
+        self._opening = Plan(dataset, usable_method(method, dataset), loss)
+        setup = self._setup = Setup(plan=self._opening)
         state = _CountsState(NicholsonBailey() if model is None else model, setup)
-        views = [lambda _: DataPanel(setup), partial(FitPlot, setup=setup), partial(FitPanel, setup=setup)]
+        views = [lambda _: DataPanel(setup), *(partial(kind, setup=setup) for kind in _MAIN_VIEWS)]
         tabs: dict[str, Any] = {
-            "Stability of this model": [Eigenvalues, TimeSeries],
+            # On top, the verdict on the sliders' model would pass for one on the fit.
+            "Stability of this model": [partial(FitCaveat, setup=setup), Verdict, Eigenvalues, TimeSeries],
             "Compare models": [partial(ModelRanking, setup=setup, models=dict(labelled_models(compare)))],
             "Edit the equations": [EquationEditor],
         }
-        options: dict[str, Any] = {"name": name, "prediction": prediction, "tasks": tasks}
-        super().__init__(state, views, tabs, presets={}, models=True, **options)  # type: ignore[arg-type]
-        self.data, self.plot, self.panel = self.views[-3:]
+        options: dict[str, Any] = {"name": name, "prediction": prediction, "tasks": tasks, "verdict": False}
+        super().__init__(state, views, tabs, presets={}, models=True, **options)
+        self.data, self.panel, self.plot, self.report = self.views
         setup.observe(self._follow_series, "plan")
-        setup.observe(state.touched, "plan")
+        setup.observe(state.touched)
         state.observe(self._follow_class, "model")
 
     @property
-    def series(self) -> Series:
-        """The counts on show. Assign to it to show others."""
-        return self._setup.plan.series
+    def series(self) -> Any:
+        """The counts that are fitted: a series, or a dict of replicates. Assign to it to show others."""
+        plan = self._setup.plan
+        together = plan.dataset.are_replicates and plan.replicate is None
+        return plan.series if together else plan.series[plan.replicate or ""]
 
     @series.setter
-    def series(self, series: Series) -> None:
-        self._setup.plan = self._setup.plan.with_series(series)
+    def series(self, series: Series | Mapping[Any, Series]) -> None:
+        self._setup.plan = self._setup.plan.with_dataset(Dataset.of(series))
+
+    @property
+    def example(self) -> str | None:
+        """The name of the simulated example on show, as in a task's set-up; None for other counts."""
+        return example_name(self._setup.plan.dataset)
 
     def _follow_series(self, change: dict) -> None:
-        if change["new"].series is not change["old"].series and not self._restoring:
+        old, new = change["old"], change["new"]
+        if (new.dataset, new.replicate) != (old.dataset, old.replicate) and not self._restoring:
+            self._setup.first_plotted = 0
             self.state.start_at_counts()
 
     def _follow_class(self, change: dict) -> None:
@@ -124,12 +145,47 @@ class FitLab(Explorer):
         finally:
             self._restoring = False
 
+    def split_setup(self, setup: Mapping[str, Any]) -> tuple[dict[str, Any], Callable[[], None]]:
+        changes = dict(setup)
+        if "fit" not in changes:
+            return super().split_setup(changes)
+        choices = dict(check_keys("a task's fit", changes.pop("fit"), ("example", *OPTIONS)))
+        plan = self._opening
+        if "example" in choices:
+            plan = plan.with_dataset(example(_EXAMPLE.check(choices.pop("example"))))
+        model = changes.pop("model", self.state.opening["model"])
+        if choices.get("vary") is not None:
+            choices["vary"] = checked_vary(choices["vary"], model)
+        plan = replace(plan, **choices)
+
+        def apply() -> None:
+            # The model goes first, since one of another class clears the ticks.
+            self.state.model = model
+            self._setup.plan, self._setup.fitted = plan, None
+            self.state.start_at_counts()
+
+        return {"model": model, **changes}, apply
+
+    def to_saved_document(self) -> dict[str, Any]:
+        document = super().to_saved_document()
+        return document | {"version": 2} if self._setup.plan.needs_version_2 else document
+
     def save_section(self) -> Any:
-        return self._setup.plan.to_entries()
+        first = self._setup.first_plotted
+        return self._setup.plan.to_entries() | ({"first_plotted": first} if first else {})
 
     def check_section(self, saved: Any, model: Model) -> Callable[[], None]:
-        plan = replace(self._setup.plan, vary=None) if saved is None else Plan.from_entries(saved, model)
-        return partial(setattr, self._setup, "plan", plan)
+        plan, first = replace(self._setup.plan, vary=None), 0
+        if saved is not None:
+            if isinstance(saved, dict) and "first_plotted" in saved:
+                saved = dict(saved)
+                first = _FIRST_PLOTTED.check(saved.pop("first_plotted"))
+            plan = Plan.from_entries(saved, model)
+
+        def restore() -> None:
+            self._setup.plan, self._setup.first_plotted = plan, first
+
+        return restore
 
     def release_resources(self) -> None:
         self.state.unobserve(self._follow_class, "model")

@@ -1,4 +1,4 @@
-"""The choices for a fit, the button that runs it, and its result."""
+"""The choices for a fit, the button that runs it, and whether to believe the result."""
 
 from __future__ import annotations
 
@@ -9,79 +9,83 @@ import ipywidgets as w
 
 from ...analysis.fitting.fit import Fit
 from ...analysis.fitting.fittedparameters import fittable
-from ...models import Model
-from ...models.subscripts import subscripted
-from ..inputs.fields import Field, button, checkbox, menu
+from ..inputs.fields import NO_MATHS, Field, button, checkbox, menu, show_if
 from ..page import background
 from ..page.component import box, dispose, make
 from ..state import State
-from ..text import number
-from ..views.base.tables import columns_of, table_html
-from .plot import SetupView
-from .setup import Plan, Setup
+from .judgement import banner_html, judged
+from .setup import Plan, Setup, SetupView, usable_method
 
-_METHODS = [("the whole run", "trajectory"), ("one step ahead", "one-step")]
+_METHODS = [
+    ("counting error only", "trajectory"),
+    ("good and bad years only", "one-step"),
+    ("both (state-space method)", "state-space"),
+]
+_SUPPOSES = {
+    "trajectory": "A trajectory fit: the populations follow the model exactly, and only the counting errs.",
+    "one-step": "A fit one step ahead: the counts are exact, and each generation has its own luck.",
+    "state-space": "A state-space fit: it tells errors in counting from each generation's luck.",
+}
 _LOSSES = [("differences", "squares"), ("log ratios", "log")]
 
 
-def adopt(state: State, found: Fit) -> None:
-    state.set(model=found.model, h0=found.start[0], p0=found.start[1])
-
-
 class FitPanel(SetupView):
-    """A fit runs in the background, and is dropped if its question changes meanwhile.
-
-    Attributes
-    ----------
-    result
-        The latest fit, for as long as the sliders and the choices are still its own.
-    """
-
-    title = "Let the computer fit"
+    """A fit runs in the background, and is dropped if its question changes meanwhile."""
 
     def __init__(self, state: State, setup: Setup) -> None:
         self.setup = setup
-        self.result: Fit | None = None
         self._job: background.Job | None = None
-        # The model and plan that the running job, or the result, belongs to.
-        self._question: tuple[Model, Plan] | None = None
+        # What the running job was asked.
+        self._question: object = None
         self._kind: type | None = None
         self._ticks: dict[str, Field] = {}
         self._options = {
-            "method": menu("Predict", _METHODS, partial(self._change, "method")),
+            "method": menu("Allow for", _METHODS, partial(self._change, "method")),
             "loss": menu("Errors as", _LOSSES, partial(self._change, "loss")),
-            "tie": checkbox("Tie c = r", partial(self._change, "tie")),
             "fit_start": checkbox("Fit the start too", partial(self._change, "fit_start")),
+            "tie": checkbox("Tie c = r", partial(self._change, "tie")),
         }
         self._button = button("Fit", self.fit, "hp-primary")
-        self._vary, self._rows = box("hp-row hp-vary"), make(w.HTML, "hp-rows")
-        first = box("hp-row", [self._button, make(w.HTML, value="by varying"), self._vary])
+        self._vary, self._progress = box("hp-row hp-vary"), make(w.HTML, "hp-fit-progress")
+        first = box("hp-row", [self._button, make(w.HTML, value="by varying"), self._vary, self._progress])
         second = box("hp-row", [field.widget for field in self._options.values()])
-        super().__init__(state, above=[first, second, self._rows], classes="hp-wide hp-fit-panel hp-live")
-        self.watch_setup()
+        super().__init__(state, above=[first, second], classes=f"hp-wide hp-fit-panel {NO_MATHS}")
+        self.children[-2].add_class("hp-live")
+
+    @property
+    def result(self) -> Fit | None:
+        """The latest fit, for as long as the sliders and the choices are still its own."""
+        return self.setup.result(self.state)
 
     def fit(self) -> None:
         """Fit the state's model, and put the result on the sliders. While a fit runs, stop it."""
+        self.last_complaint = None
         if self._job:
             self._drop()
-        else:
-            model, plan = self._question = self.state.model, self.setup.plan
-            self.result = None
-            job = self._job = background.Job(
-                [partial(plan.run, model)], self._receive, lambda _: None, self._fail
-            )
             self.draw_safely(self.draw)
-            if loop := background.running_loop():
-                job.start(loop)
-            else:
-                job.run_now()
             return
+        self.setup.fitted, self._question = None, self.setup.question(self.state)
+        stages = [partial(self.setup.plan.run, self.state.model)]
+        job = self._job = background.Job(stages, self._receive, self._show_progress, self._fail)
+        self._show_progress(0)
         self.draw_safely(self.draw)
+        if loop := background.running_loop():
+            job.start(loop)
+        else:
+            job.run_now()
+
+    def _show_progress(self, share: float) -> None:
+        self._progress.value = f'<progress aria-label="Fitting" value="{share:.2f}"></progress> {share:.0%}'
 
     def _receive(self, found: Fit, finished: bool) -> None:
-        self._job, self.result, self._question = None, found, (found.model, self.setup.plan)
-        adopt(self.state, found)
-        self.draw_safely(self.draw)
+        self._drop()
+        try:
+            self.setup.adopt(self.state, found)
+        except ValueError as error:
+            self._fail(error)
+        else:
+            self.draw_safely(self.draw)
+            self.state.touched()
 
     def _fail(self, error: Exception) -> None:
         self._drop()
@@ -91,7 +95,7 @@ class FitPanel(SetupView):
     def _drop(self) -> None:
         if self._job:
             self._job.cancel()
-        self._job = self.result = self._question = None
+        self._job, self._progress.value = None, ""
 
     def _change(self, name: str, value: Any) -> None:
         try:
@@ -104,12 +108,28 @@ class FitPanel(SetupView):
         self._change("vary", tuple(name for name, field in self._ticks.items() if field.widget.value))
 
     def inputs(self) -> object:
-        return self.state.model, self.setup.plan
+        return self.setup.question(self.state), self.result
 
     def draw(self) -> None:
-        model, plan = self.state.model, self.setup.plan
-        if self._question != (model, plan):
+        plan, found = self.setup.plan, self.result
+        if self._question != self.setup.question(self.state):
             self._drop()
+        self._show_choices(plan)
+        self._button.description = "Stop" if self._job else "Fit"
+        self.set_class("hp-busy", self._job is not None)
+        self.table = found.to_frame().to_dict("list") if found else {}
+        if found:
+            _, headline, reasons = judged(found)
+            self.summary = " ".join([f"{headline}.", *reasons])
+        elif self._job:
+            self.summary = "Searching from several starting points…"
+        elif self._ticks:
+            self.summary = f"Not fitted yet. {_SUPPOSES[plan.method]}{_constraint(plan)}"
+        else:
+            self.summary = "This model has no parameter to vary, so only its start can be fitted."
+
+    def _show_choices(self, plan: Plan) -> None:
+        model = self.state.model
         if type(model) is not self._kind:
             self._kind, old = type(model), self._vary.children
             self._ticks = {
@@ -117,42 +137,33 @@ class FitPanel(SetupView):
             }
             self._vary.children = [field.widget for field in self._ticks.values()]
             dispose(old)
+        unknowns = plan.unknowns(model)
         for name, field in self._ticks.items():
-            field.show(name in plan.unknowns(model))
+            field.show(name in unknowns)
             field.widget.disabled = name in plan.ties(model)
         for name, field in self._options.items():
             field.show(getattr(plan, name))
+        self._options["method"].widget.disabled = plan.shares
         self._options["tie"].widget.disabled = not {"c", "r"} <= model.parameters.keys()
-        self._options["fit_start"].widget.disabled = plan.method != "trajectory"
-        self._button.description = "Stop" if self._job else "Fit"
-        self.set_class("hp-busy", self._job is not None)
+        show_if(self._options["loss"].widget, plan.method != "state-space")
+        show_if(self._options["fit_start"].widget, plan.method == "trajectory")
 
-        found = self.result
-        self.table = columns_of(found.to_frame().to_dict("records")) if found else {}
-        self._rows.value = table_html(_rows(found), "Estimates", digits=5) if found else ""
-        if found:
-            self.summary = f"AIC {number(found.aic, 5)}, from {found.count} values. {found.message}"
-        elif self._job:
-            self.summary = "Searching from several starting points…"
-        elif self._ticks:
-            self.summary = "Ticked parameters will vary."
-        else:
-            self.summary = "This model has no parameter to vary, so only its start can be fitted."
+    def caption_html(self) -> str:
+        if (found := self.result) is None:
+            return super().caption_html()
+        return banner_html(*judged(found))
 
     def release_resources(self) -> None:
         self._drop()
         super().release_resources()
 
 
-def _rows(found: Fit) -> list[dict[str, Any]]:
-    return [
-        {
-            "Parameter": subscripted(name),
-            "Estimate": value,
-            "Standard error": float(f"{found.standard_errors[name]:.2g}"),
-            "95% interval": "not identifiable"
-            if name in found.unidentifiable
-            else " to ".join(number(end, 4) for end in found.intervals[name]),
-        }
-        for name, value in found.estimates.items()
-    ]
+def _constraint(plan: Plan) -> str:
+    if plan.shares:
+        return (
+            " No other method can fit the share parasitised."
+            " Uncounted parasitoids have no unit, so parameters such as a and c cannot both be found."
+        )
+    too_long = usable_method("trajectory", plan.dataset) != "trajectory"
+    advice = " If you are not sure of that, allow for both." * (plan.method != "state-space")
+    return advice + " These counts are too many to allow for counting error only." * too_long

@@ -24,7 +24,7 @@ def test_the_error_follows_the_sliders_and_equals_the_fits():
         assert found.intervals[name][0] < truth < found.intervals[name][1]
     lab.state.set(r=3)
     assert lab.panel.result is None
-    assert "interval" not in page_text(lab.panel)
+    assert "interval" not in page_text(lab.report)
 
 
 def test_ticks_and_ties_choose_what_varies():
