@@ -42,3 +42,22 @@ def test_upload_choose_columns_and_fit(open_lesson, tmp_path):
     expect(page.get_by_label("Value of k")).to_have_value("0.55")
     assert tab.settle().drawing() != unfitted
     assert tab.problems() == []
+
+    page.set_viewport_size({"width": 390, "height": 800})
+    cages = {"<img src=x>": (130, 20), "$a$": (40, 60)}
+    rows = ["cage,week,hosts,% parasitised"]
+    for cage, start in cages.items():
+        hosts = hp.simulate(hp.May(r=3.1, a=0.021, k=0.55), *start, 12).hosts
+        hit = 100 * (1 - hosts[1:] / (3.1 * hosts[:-1]))
+        rows += [f"{cage},{week},{hosts[week]:.0f},{hit[week]:.0f}" for week in range(12)]
+    (tmp_path / "cages.csv").write_text("\n".join(rows))
+    upload(page, tmp_path / "cages.csv")
+    expect(data.locator(".hp-error")).to_contain_text("“Replicates by”")
+    data.get_by_label("Replicates by").select_option("cage")
+    expect(data).to_contain_text("2 replicates")
+    page.get_by_role("button", name="Fit", exact=True).click()
+    expect(page.locator(".hp-fit-report")).to_contain_text("Error in the share")
+    expect(page.locator(".hp-fit-panel .hp-judgement")).to_be_visible()
+    expect(page.locator(".hp-fit-plot")).to_contain_text("<img src=x>")
+    expect(data.locator(".hp-preview")).to_contain_text("$a$")
+    assert (tab.settle().events, tab.overflow()) == ([], 0)
