@@ -1,5 +1,6 @@
 import numpy as np
 import openpyxl
+import pytest
 from playwright.sync_api import expect
 
 import hpwidgets as hp
@@ -39,7 +40,7 @@ def test_upload_choose_columns_and_fit(open_lesson, tmp_path):
     assert unfitted != before
     page.get_by_role("button", name="Fit", exact=True).click()
     expect(page.locator(".hp-fit-report")).to_contain_text("Converged")
-    expect(page.get_by_label("Value of k")).to_have_value("0.55")
+    assert float(page.get_by_label("Value of k").input_value()) == pytest.approx(0.55, rel=1e-9)
     assert tab.settle().drawing() != unfitted
     assert tab.problems() == []
 

@@ -18,8 +18,8 @@ from .judgement import banner_html, judged, remarks, scores
 from .setup import Setup, SetupView
 
 _CAVEATS = {
-    "doubtful": "What follows is true of the fitted model. The warnings leave the real system in doubt.",
-    "worthless": "What follows is true of the fitted model only. It says nothing about the real system.",
+    "doubtful": "What follows is true of the model. The warnings leave the real system in doubt.",
+    "worthless": "What follows is true of the model only. It says nothing about the real system.",
 }
 
 
