@@ -74,7 +74,7 @@ def doubts(misfit: Misfit, skill: Skill, standardised: np.ndarray) -> Iterator[s
             'It predicts no better than "same as last generation": '
             f"its squared error is {skill.against_last:.3g} times as large."
         )
-    if skill.against_mean > EXACT and pattern_chance(misfit.counts, standardised) < _PATTERN_LEVEL:
+    if EXACT < skill.against_mean < math.inf and pattern_chance(misfit.counts, standardised) < _PATTERN_LEVEL:
         yield (
             "The residuals follow a pattern from one generation to the next, so the estimates may be biased "
             f"and their intervals too narrow. {_PATTERN_ADVICE[misfit.method]}"

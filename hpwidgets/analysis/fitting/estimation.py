@@ -13,10 +13,9 @@ from .parts import Prediction
 from .search import Objective, search
 from .statespace import Likelihood, search_likelihood
 from .uncertainty import Directions, Uncertainty
+from .widening import intervals
 
 _NOISY_START_LEVEL = 0.02
-# The information in knowing only that one kind of noise is within about e³ of the other.
-_RATIO_PRIOR = 1 / 9
 
 
 @dataclass(frozen=True)
@@ -103,30 +102,24 @@ def _start_is_noisy(objective: Objective, vector: np.ndarray, total: float, rank
 
 
 def by_state_space(misfit: Misfit, unknowns: Unknowns, restarts: int, seed: int, tick: Tick) -> Estimate:
-    likelihood = Likelihood(misfit, unknowns, lambda amount: tick(amount * (restarts + 2) / 2))
-    used, size = misfit.used, len(unknowns.names)
-    _check_enough(count := int(used.sum()), fitted := size + likelihood.ratios + 1)
-    best, *reached = search_likelihood(likelihood, restarts, seed)
-    if not np.isfinite(best.cost):
-        raise ValueError(
-            f"{unknowns.model.title} gives no usable predictions for the later rows of these data."
-        )
-
-    whole = (
-        likelihood.local(best.vector[None]).curvature[0] / 2 * np.outer(likelihood.width, likelihood.width)
-    )
-    of_ratios = whole[size:, size:] + _RATIO_PRIOR * np.eye(likelihood.ratios)
-    information = whole[:size, :size] - whole[:size, size:] @ np.linalg.solve(of_ratios, whole[size:, :size])
-    directions = Directions(information)
-    # Maximum likelihood underrates the noise, by the share of it that the parameters have absorbed.
-    inflation = math.sqrt(count / (count - directions.rank))
-    uncertainty = Uncertainty(unknowns, best.vector[:size], directions, inflation, max(count - fitted, 1))
+    likelihood = Likelihood(misfit, unknowns, lambda amount: tick(amount * (restarts + 2)))
+    used, size, fitted = misfit.used, likelihood.size, likelihood.fitted
+    _check_enough(int(used.sum()), fitted)
+    minima, reached = search_likelihood(likelihood, restarts, seed)
+    measured = used & (misfit.scale.side == 0)
+    uncertainty = intervals(likelihood, minima, max(int(measured.sum()), fitted + 1))
+    best, directions, inflation = minima[0], uncertainty.directions, uncertainty.deviation
 
     probes, distances = likelihood.probes(best.vector[None])
     found = likelihood.filtered(probes[0], whole=True)
-    standardised = np.where(used, (found.surprise / np.sqrt(found.doubt))[..., 0], np.nan)
-    deviation = inflation * math.sqrt(np.nanmean(standardised**2))
-    hosts, second, process = (deviation * math.sqrt(share) for share in likelihood.variances(best.vector))
+    surprise, doubt = found.surprise[..., 0], found.doubt[..., 0]
+    deviation = inflation * math.sqrt(likelihood.common_size(surprise[used], doubt[used]))
+    hosts, second, process, sampling = (
+        deviation * math.sqrt(each) for each in likelihood.variances(best.vector)
+    )
+    noise = {"counting": hosts, "process": process}
+    noise |= {"parasitism": second} if misfit.counts.shares else {}
+    noise |= {"sampling": sampling} if likelihood.sized else {}
     above, below = np.split(found.start[..., 1:], 2, axis=-1)
     moves = ((above - below) / distances[0] * likelihood.width)[..., :size]
     variance = deviation**2 * np.maximum(found.start_variance[..., 0], 0)
@@ -136,14 +129,13 @@ def by_state_space(misfit: Misfit, unknowns: Unknowns, restarts: int, seed: int,
         uncertainty,
         Prediction.filtered(misfit, found),
         used,
-        standardised,
+        np.where(measured, surprise / np.sqrt(doubt), np.nan),
         deviation,
         deviance=best.cost,
         fitted=fitted,
         converged=best.converged,
-        reached=(reached[0], reached[1]),
-        noise={"counting": hosts, "process": process}
-        | ({"parasitism": second} if misfit.counts.shares else {}),
+        reached=reached,
+        noise=noise,
         start_errors=np.sqrt(variance).T,
     )
 

@@ -50,7 +50,8 @@ class Fit(Result):
         The ``warnings``, and then how the search went and what was decided on the way.
     noise
         The standard deviations of the "counting" error and the "process" noise on the logarithms, and of the
-        error in the log odds of any "parasitism". Only the state-space method has them.
+        error in the log odds of any "parasitism". With zeros, "sampling" is the further error of small
+        counts, where Poisson's is 1. Only the state-space method has them.
     explained
         The share of the variance explained, on the scale of the loss. It is negative if the mean does better.
     against_mean, against_last
@@ -167,6 +168,8 @@ def fit(
         if vary is None and len(setters) > 1:
             names.remove(setters[-1])
             unknowns = Unknowns(model, counts.starts, names, tie, counts.labels)
+        elif counts.shares and not setters:
+            setters = unit_setters(Unknowns(model, counts.starts, None, tie, counts.labels))
     with Progress(progress, restarts + 2, "Fit") as report:
         estimator = by_state_space if method == "state-space" else by_least_squares
         return _summarised(misfit, estimator(misfit, unknowns, restarts, seed, report.tick), starts, setters)
@@ -186,8 +189,9 @@ def _summarised(misfit: Misfit, found: Estimate, starts: list[str], setters: lis
     notes = [*remarks(misfit, found, table["unidentifiable"], bool(warned))]
     if misfit.counts.shares:
         notes.append(unit_remark(model, setters, unknowns.varied))
-    # A density at a zero depends on what was added to it, so there the two losses part ways.
-    basis = misfit.counts.fingerprint(found.used), misfit.scale.log and bool(misfit.scale.offset.any())
+    # The likelihood of a zero depends on how it is read, and the losses and the filter each have their way.
+    bare = misfit.method == "state-space"
+    basis = misfit.counts.fingerprint(found.used), misfit.scale.has_zeros and (misfit.loss, bare)
     return Fit(
         model=model,
         start=next(part.start for label, part in parts.items() if label in misfit.counts.labels),
@@ -198,7 +202,7 @@ def _summarised(misfit: Misfit, found: Estimate, starts: list[str], setters: lis
         residuals=np.concatenate([part.residuals for part in parts.values()]),
         sum_of_squares=float(np.nansum(residuals**2)),
         count=count,
-        aic=float(found.deviance + 2 * misfit.scale.log_stretch(found.used) + 2 * found.fitted),
+        aic=float(found.deviance + 2 * misfit.scale.log_stretch(found.used, bare=bare) + 2 * found.fitted),
         converged=found.converged,
         message=" ".join([*warned, *notes]),
         noise=found.noise,

@@ -1,7 +1,7 @@
 """An extended Kalman filter on the logarithms of the densities, for all replicates and a batch of models.
 
-Every variance is in proportion to the noise's, so only the ratios between the kinds of noise affect the
-predictions. The first complete row sets the state, as a flat prior would, and is not itself predicted.
+The first complete row sets the state, as a flat prior would, and is not itself predicted. Without zeros,
+every variance is in proportion to the noise's, so only the ratios of the kinds of noise move the forecasts.
 """
 
 from __future__ import annotations
@@ -11,7 +11,8 @@ from typing import NamedTuple
 import numpy as np
 
 from ...models import Model
-from ...models.logmath import Matrix, Values
+from ...models.logmath import Values
+from .belief import Belief, Hindsight
 from .misfit import FAR_BELOW, Misfit, Tick, unreported
 
 _DIFFERENCE = 1e-3
@@ -19,21 +20,30 @@ _NUDGE_X, _NUDGE_Y = _DIFFERENCE * np.eye(3)[1:, :, None, None]
 # A squared slope below this says next to nothing about the parasitoids.
 _FAINT = 1e-3
 _VALUES_BETWEEN_TICKS = 50_000
+# The chance of a zero where there were plenty, as when a sample is lost. It keeps one from ruling the fit.
+_STRAY_ZERO = 1e-3
+# A zero in the first row stands for about e times less than the limit, with this variance.
+_ZERO_VARIANCE = 2.0
 
 
 class Variances(NamedTuple):
-    """Of the error in counting hosts, of that in the second column, and of the process noise."""
+    """Of the error in counting hosts, of that in the second column, and of the process noise.
+
+    Where there are zeros, small counts have a further error: ``sampling`` times Poisson's.
+    """
 
     hosts: Values
     second: Values
     process: Values
+    sampling: Values = 0.0
 
 
 class Filtered(NamedTuple):
-    """Arrays ``[row, 2, member]`` on the scale of the logarithms, and NaN up to the start.
+    """Arrays ``[row, 2, member]`` of logarithms and log odds, and NaN up to the start.
 
     ``forecast`` and its ``variance`` use only earlier rows. ``surprise`` is observed minus expected, given
     the row's hosts too for the second column: these are independent, with variances ``doubt``.
+    At a zero the doubt is 1 and the surprise is the root of -2 ln(chance).
     ``start`` and ``start_variance`` are ``[2, replicate, member]``.
     """
 
@@ -43,66 +53,6 @@ class Filtered(NamedTuple):
     doubt: np.ndarray
     start: np.ndarray
     start_variance: np.ndarray
-
-
-class _Belief:
-    """The state's mean (x, y) and covariance (xx, xy, yy), as arrays ``[replicate, member]``."""
-
-    def __init__(self, *values: np.ndarray) -> None:
-        self.x, self.y, self.xx, self.xy, self.yy = values
-
-    def keep(self, alive: int) -> None:
-        self.x, self.y, self.xx, self.xy, self.yy = (
-            each[:alive] for each in (self.x, self.y, self.xx, self.xy, self.yy)
-        )
-
-    def advance(self, model: Model, process: Values, ceiling: float) -> Matrix:
-        a, b, c, d = slopes = model.elasticities(self.x, self.y)
-        self.x, self.y = (
-            np.maximum(np.minimum(each, ceiling), -FAR_BELOW) for each in model.advance_logs(self.x, self.y)
-        )
-        first, second = a * self.xx + b * self.xy, a * self.xy + b * self.yy
-        self.yy = c * (c * self.xx + 2 * d * self.xy) + d * d * self.yy + process
-        self.xx, self.xy = a * first + b * second + process, c * first + d * second
-        return slopes
-
-    def variance_along(self, by_x: Values, by_y: Values) -> Values:
-        return by_x * (by_x * self.xx + 2 * by_y * self.xy) + by_y * by_y * self.yy
-
-    def learn(self, by_x: Values, by_y: Values, surprise: Values, error: Values) -> Matrix:
-        """Take in one value with these slopes. Returns its variance, and the gains for x and y."""
-        with_x, with_y = by_x * self.xx + by_y * self.xy, by_x * self.xy + by_y * self.yy
-        doubt = np.maximum(by_x * with_x + by_y * with_y, 0.0) + error
-        gain_x, gain_y = with_x / doubt, with_y / doubt
-        self.x, self.y = self.x + gain_x * surprise, self.y + gain_y * surprise
-        # This form has no difference of large variances, which a long gap would otherwise bring.
-        kept, area = error / doubt, np.maximum(self.xx * self.yy - self.xy * self.xy, 0.0) / doubt
-        self.xx, self.xy, self.yy = (
-            kept * self.xx + area * (by_y * by_y),
-            kept * self.xy - area * (by_x * by_y),
-            kept * self.yy + area * (by_x * by_x),
-        )
-        return doubt, gain_x, gain_y, surprise
-
-
-class _Hindsight:
-    """What later rows say about the start: a fixed-point smoother."""
-
-    def __init__(self, belief: _Belief) -> None:
-        self.mean, self.variance = np.array([belief.x, belief.y]), np.array([belief.xx, belief.yy])
-        # The covariances of the start with the present x, and with the present y.
-        self._with_x, self._with_y = np.array([belief.xx, belief.xy]), np.array([belief.xy, belief.yy])
-
-    def advance(self, slopes: Matrix, alive: int) -> None:
-        (a, b, c, d), x, y = slopes, self._with_x[:, :alive], self._with_y[:, :alive]
-        self._with_x, self._with_y = a * x + b * y, c * x + d * y
-
-    def learn(self, by_x: Values, by_y: Values, learnt: Matrix) -> None:
-        doubt, gain_x, gain_y, surprise = learnt
-        shared = by_x * self._with_x + by_y * self._with_y
-        self.mean[:, : len(doubt)] += shared * surprise / doubt
-        self.variance[:, : len(doubt)] -= shared * shared / doubt
-        self._with_x, self._with_y = self._with_x - shared * gain_x, self._with_y - shared * gain_y
 
 
 def run_filter(
@@ -119,8 +69,8 @@ def run_filter(
     counts, scale = misfit.counts, misfit.scale
     forecast, variance, surprise, doubt = np.full((4, counts.until(ages), 2, size), np.nan)
     belief = _first_belief(misfit, model, noise, size)
-    hindsight = _Hindsight(belief)
-    observed, seen = scale.observed[..., None], counts.seen[..., None]
+    hindsight = Hindsight(belief)
+    observed, seen, sides = scale.bare[..., None], counts.seen[..., None], scale.side[..., None]
     gaps, work = not counts.seen.all(), 0
     for rows, alive in counts.later(ages):
         if (work := work + alive * size + 500) > _VALUES_BETWEEN_TICKS:
@@ -130,69 +80,89 @@ def run_filter(
             belief.keep(alive)
         slopes = belief.advance(model, noise.process, misfit.ceiling)
         x, y = belief.x, belief.y
-        hosts, by_hosts = _counted(x, scale.offset[0])
-        if counts.shares:
-            second = _with_slopes(scale.log_odds(model.log_escape(x + _NUDGE_X, y + _NUDGE_Y)))
-        else:
-            parasitoids, by_parasitoids = _counted(y, scale.offset[1])
-            second = parasitoids, 0.0, by_parasitoids
-        columns = (hosts, by_hosts, 0.0), second
+        columns = (x, 1.0, 0.0), _log_odds(model, x, y) if counts.shares else (y, 0.0, 1.0)
+        errors = [_error(misfit, noise, column, columns[column][0]) for column in (0, 1)]
         if whole:
             hindsight.advance(slopes, alive)
             for column, (expected, by_x, by_y) in enumerate(columns):
                 forecast[rows, column] = expected
-                variance[rows, column] = belief.variance_along(by_x, by_y) + noise[column]
+                variance[rows, column] = belief.variance_along(by_x, by_y) + errors[column]
         for column, (expected, by_x, by_y) in enumerate(columns):
-            gap = observed[rows, column] - expected
+            gap, error, side = observed[rows, column] - expected, errors[column], sides[rows, column]
             if column:
                 gap -= by_x * (belief.x - x) + by_y * (belief.y - y)
             if gaps and not (known := seen[rows, column]).all():
                 gap, by_x, by_y = np.where(known, gap, 0.0), by_x * known, by_y * known
-            learnt = belief.learn(by_x, by_y, gap, noise[column])
-            surprise[rows, column], doubt[rows, column] = gap, learnt[0]
+            if censored := scale.has_zeros and side.any():
+                gap, error, unlikely = _beyond_limit(side, gap, error, belief.variance_along(by_x, by_y))
+            learnt = belief.learn(by_x, by_y, gap, error)
+            surprise[rows, column] = np.where(side, unlikely, gap) if censored else gap
+            doubt[rows, column] = np.where(side, 1.0, learnt[0]) if censored else learnt[0]
             if whole:
                 hindsight.learn(by_x, by_y, learnt)
     return Filtered(forecast, variance, surprise, doubt, hindsight.mean, hindsight.variance)
 
 
-def _counted(log: Values, offset: float) -> tuple[Values, Values]:
-    """ln(density + offset), and its slope."""
-    if not offset:
-        return log, 1.0
-    shifted = np.logaddexp(log, np.log(offset))
-    return shifted, np.exp(log - shifted)
+def _error(misfit: Misfit, noise: Variances, column: int, expected: Values) -> Values:
+    """The variance in recording a value. The least one seen is taken for a count of 1."""
+    error, scale = noise[column], misfit.scale
+    if scale.offset[column]:
+        error = error + noise.sampling * np.logaddexp(0.0, np.log(2 * scale.offset[column]) - expected)
+    if column and scale.headroom:
+        error = error + noise.sampling * np.logaddexp(0.0, np.log(2 * scale.headroom) + expected)
+    return error
 
 
-def _with_slopes(nudged: np.ndarray) -> tuple[Values, Values, Values]:
-    return nudged[0], (nudged[1] - nudged[0]) / _DIFFERENCE, (nudged[2] - nudged[0]) / _DIFFERENCE
+def _beyond_limit(side: np.ndarray, gap: Values, error: Values, own: Values) -> tuple[Values, Values, Values]:
+    """Where ``side`` is not 0, all that is known is that the value lay beyond a limit, ``gap`` away.
+
+    Returns the gap and error of an ordinary value that would teach as much, and the root of -2 ln(chance).
+    """
+    from scipy.special import ndtr
+
+    own = np.maximum(own, 0.0)
+    spread = np.sqrt(own + error)
+    z = side * gap / spread
+    missed = (1 - _STRAY_ZERO) * ndtr(-z)
+    pull = (1 - _STRAY_ZERO) * np.exp(-z * z / 2) / np.sqrt(2 * np.pi) / (1 - missed)
+    weight = np.clip(pull * (pull + z), 1e-9, 1.0)
+    return (
+        np.where(side, -side * pull * spread / weight, gap),
+        np.where(side, error / weight + own * (1 / weight - 1), error),
+        np.sqrt(-2 * np.log1p(-missed)),
+    )
 
 
-def _first_belief(misfit: Misfit, model: Model, noise: Variances, size: int) -> _Belief:
-    counts, scale = misfit.counts, misfit.scale
-    zero = np.zeros((len(counts.starts), size))
-    first = np.maximum(counts.starts, scale.offset / 2).T[..., None] + zero
-    # A zero says only that there were few, however exact the counting is.
-    xx, yy = (
-        (noise[column] + noise.process * (counts.starts[:, column, None] == 0))
-        * (1 + scale.offset[column] / first[column]) ** 2
+def _log_odds(model: Model, x: Values, y: Values) -> tuple[Values, Values, Values]:
+    """Of being parasitised, and the derivatives of that by x and y."""
+    log_escape = np.clip(model.log_escape(x + _NUDGE_X, y + _NUDGE_Y), -FAR_BELOW, -1e-300)
+    odds = np.log(-np.expm1(log_escape)) - log_escape
+    return odds[0], (odds[1] - odds[0]) / _DIFFERENCE, (odds[2] - odds[0]) / _DIFFERENCE
+
+
+def _first_belief(misfit: Misfit, model: Model, noise: Variances, size: int) -> Belief:
+    rows, scale = misfit.counts.at(0), misfit.scale
+    zero = np.zeros((len(misfit.counts.starts), size))
+    x, second = first = (scale.bare[rows] - scale.side[rows]).T[..., None] + zero
+    xx, error = (
+        np.where(scale.side[rows, column, None], _ZERO_VARIANCE, _error(misfit, noise, column, first[column]))
+        + zero
         for column in (0, 1)
     )
-    x = np.log(first[0])
-    if not counts.shares:
-        return _Belief(x, np.log(first[1]), xx, zero, yy)
-
-    share = np.minimum(first[1], 1 - scale.headroom / 2)
-    y = _parasitoids_for(model, x, share)
-    _, by_x, by_y = _with_slopes(scale.log_odds(model.log_escape(x + _NUDGE_X, y + _NUDGE_Y)))
-    error = noise.second + noise.process * np.isin(counts.starts[:, 1:], (0, 1))
+    if not misfit.counts.shares:
+        return Belief(x, second, xx, zero, error)
+    y = _parasitoids_for(model, x, second)
+    _, by_x, by_y = _log_odds(model, x, y)
     steepness = by_y * by_y + _FAINT
-    return _Belief(x, y, xx, -by_x * by_y * xx / steepness, (error + by_x * by_x * xx) / steepness)
+    return Belief(x, y, xx, -by_x * by_y * xx / steepness, (error + by_x * by_x * xx) / steepness)
 
 
-def _parasitoids_for(model: Model, x: np.ndarray, share: np.ndarray) -> np.ndarray:
-    """ln of the parasitoids that would attack this share, by Newton's method on ln(-ln f)."""
-    target = np.log(-np.log1p(-share))
-    y = x + np.log(share * model.values.get("c", 1.0))
+def _parasitoids_for(model: Model, x: np.ndarray, log_odds: np.ndarray) -> np.ndarray:
+    """ln of the parasitoids that would give these odds of attack, by Newton's method on ln(-ln f)."""
+    target = np.log(np.logaddexp(0.0, log_odds))
+    y = x - np.logaddexp(0.0, -log_odds)
+    if "c" in model.parameters:
+        y = y + np.log(np.where(model.values["c"] > 0, model.values["c"], 1.0))
     for _ in range(20):
         hazard = np.log(np.maximum(-model.log_escape(np.array([x, x]), y + _NUDGE_Y[::2]), 1e-300))
         slope = (hazard[1] - hazard[0]) / _DIFFERENCE

@@ -14,11 +14,11 @@ from ...models.logmath import quietly
 from ..inputs import check_model
 from .counts import Counts, Data
 from .kalman import Filtered, Variances, run_filter
-from .misfit import Misfit
+from .misfit import FAR_BELOW, Misfit
 from .series import Series
 
 _NORMAL_QUANTILE = 1.959964
-_USUAL_NOISE = 0.1
+_USUAL_NOISE, _USUAL_SAMPLING = 0.1, 0.5
 
 
 @dataclass(frozen=True, repr=False, eq=False)
@@ -50,12 +50,16 @@ class Assessment(NamedTuple):
 
 
 class Prediction(NamedTuple):
-    """In the rows of the counts. ``centre`` is on the loss's scale, and ``variance`` is relative there."""
+    """In the rows of the counts. ``centre`` is on the loss's scale, and ``variance`` is relative.
+
+    A filter's band is about its ``bare`` forecasts, to which nothing has been added for zeros.
+    """
 
     plain: np.ndarray
     centre: np.ndarray
     variance: np.ndarray
     starts: np.ndarray
+    bare: np.ndarray | None = None
 
     @classmethod
     def stepped(cls, misfit: Misfit, logs: np.ndarray, starts: np.ndarray) -> Prediction:
@@ -64,11 +68,12 @@ class Prediction(NamedTuple):
 
     @classmethod
     def filtered(cls, misfit: Misfit, found: Filtered) -> Prediction:
-        forecast = found.forecast[..., 0]
-        centre = np.fmin(forecast, np.where(np.isnan(forecast), misfit.ceiling, np.inf))
-        return cls(
-            misfit.scale.plain(forecast), centre, found.variance[..., 0], np.exp(found.start[..., 0].T)
-        )
+        scale, bare = misfit.scale, found.forecast[..., 0]
+        plain = scale.from_bare(bare)
+        centre = np.where([scale.offset[0], scale.offset[1] + scale.headroom], scale.of(plain), bare)
+        # A run that has ended counts as far off.
+        centre = np.where(np.isnan(centre), misfit.ceiling, np.minimum(centre, FAR_BELOW))
+        return cls(plain, centre, found.variance[..., 0], np.exp(found.start[..., 0].T), bare)
 
     def residuals(self, misfit: Misfit, used: np.ndarray) -> np.ndarray:
         return np.where(used, misfit.scale.observed - self.centre, np.nan)
@@ -76,7 +81,15 @@ class Prediction(NamedTuple):
     def parts(self, misfit: Misfit, used: np.ndarray, reach: float) -> dict[Hashable, Part]:
         """``reach`` is half the band's width where the variance is 1."""
         counts, half = misfit.counts, reach * np.sqrt(self.variance)
-        low, high = (misfit.scale.plain(end) for end in (self.centre - half, self.centre + half))
+        scale = misfit.scale
+        if self.bare is None:
+            low, high = scale.plain(self.centre - half), scale.plain(self.centre + half)
+        else:
+            ends = [scale.from_bare(self.bare + way * half) for way in (-1, 1)]
+            low, high = (
+                np.minimum(ends[0], scale.as_recorded(ends[0])),
+                np.maximum(ends[1], scale.as_recorded(ends[1])),
+            )
         arrays = self.plain, self.residuals(misfit, used), low, high
         starts = dict(zip(counts.labels, map(tuple, self.starts.tolist()), strict=True))
         return {
@@ -138,9 +151,10 @@ def _starts(misfit: Misfit, given: Any) -> np.ndarray:
 
 
 def _variances(noise: Mapping[str, float]) -> Variances:
-    for kind in noise.keys() - {"counting", "process", "parasitism"}:
-        raise ValueError(f"The kinds of noise are counting, process and parasitism; got {kind!r}.")
+    for kind in noise.keys() - {"counting", "process", "parasitism", "sampling"}:
+        raise ValueError(f"The kinds of noise are counting, process, parasitism and sampling; got {kind!r}.")
     counting = noise.get("counting", _USUAL_NOISE)
-    given = counting, noise.get("parasitism", counting), noise.get("process", _USUAL_NOISE)
+    given: tuple[float, ...] = counting, noise.get("parasitism", counting), noise.get("process", _USUAL_NOISE)
+    given += (noise.get("sampling", _USUAL_SAMPLING),)
     check = Parameter(_USUAL_NOISE, "a standard deviation", name="noise").check
     return Variances(*(max(check(deviation), 1e-9) ** 2 for deviation in given))

@@ -51,28 +51,37 @@ def remarks(misfit: Misfit, found: Estimate, vague: Sequence[str], warned: bool)
             yield "The run starts from a count of zero, which only immigration or a fitted start can lift."
         elif not (found.noisy_start or START.keys() <= set(unknowns.varied)):
             yield "The intervals suppose that the start was counted without error."
-    if misfit.loss == "log":
-        second = "the share parasitised" if counts.shares else "parasitoids"
-        offsets = zip(
-            (*misfit.offset, misfit.scale.headroom), ("hosts", second, "the share that escapes"), strict=True
-        )
-        if added := [f"{offset:g} to {name}" for offset, name in offsets if offset]:
-            yield f"There are zeros, so the log loss adds {' and '.join(added)}."
+    if misfit.method == "state-space" and misfit.scale.has_zeros:
+        yield from _zeros(misfit)
+    elif misfit.loss == "log" and misfit.scale.has_zeros:
+        offsets = zip(misfit.offset, ("hosts", "parasitoids"), strict=True)
+        added = [f"{offset:g} to {name}" for offset, name in offsets if offset]
+        yield f"There are zeros, so the log loss adds {' and '.join(added)}."
+
+
+def _zeros(misfit: Misfit) -> Iterator[str]:
+    second = "of the hosts parasitised" if misfit.counts.shares else "parasitoids"
+    limits = zip(misfit.offset, ("hosts", second), strict=True)
+    if below := [f"{limit:.3g} {name}" for limit, name in limits if limit]:
+        yield f"Zeros are read as less than {' or '.join(below)}."
+    if misfit.scale.headroom:
+        yield f"A share of 1 is read as less than {misfit.scale.headroom:.3g} of the hosts escaping."
 
 
 def unit_remark(model: Model, setters: list[str], varied: list[str]) -> str:
     """What follows from unseen parasitoids. ``setters`` are the parameters tied to their unit."""
-    unseen = "The parasitoids were not counted, so their unit is"
+    unseen = "The parasitoids were not counted, so their"
     if len(setters) < 2:
-        return f"{unseen} set by the parameters that were not varied, and the estimates depend on those."
-    *others, held = setters
-    what = f"only combinations of {', '.join(others)} and {held} can be estimated"
+        return f"{unseen} numbers rest on the model's form, and on whatever was fixed or tied."
+    *others, last = setters
+    what = f"only combinations of {', '.join(others)} and {last} can be estimated"
     # A search rate that is raised to a power, or falls with P, does not make a plain product.
-    if len(others) == 1 and _acts_as_product(model, others[0], held):
-        product = model.values[others[0]] * model.values[held]
-        what = f"only the product of {others[0]} and {held} can be estimated ({product:.4g})"
-    ending = f"Hold {held} fixed" if held in varied else f"{held} was held at {model.values[held]:g}"
-    return f"{unseen} free: {what}. {ending}."
+    if len(others) == 1 and _acts_as_product(model, others[0], last):
+        product = model.values[others[0]] * model.values[last]
+        what = f"only the product of {others[0]} and {last} can be estimated ({product:.4g})"
+    held = [f"{name} was held at {model.values[name]:g}" for name in setters if name not in varied]
+    ending = "Here " + " and ".join(held) if held else f"Hold {last} fixed"
+    return f"{unseen} unit is free: {what}. {ending}."
 
 
 def _acts_as_product(model: Model, first: str, second: str) -> bool:

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from ...models.logmath import Values, quietly
+from ...models.logmath import logistic, quietly
 from .counts import Counts
 
 
@@ -14,50 +14,68 @@ class Scale:
     Attributes
     ----------
     offset
-        For each column, what is added before logarithms are taken: half the least positive value if there
-        are zeros, and otherwise nothing.
+        For each column, half its least positive value if it has zeros, and otherwise 0. The log loss adds
+        this before it takes logarithms. The state-space likelihood reads a zero as "less than this".
     headroom
         The same for the share that escapes, where some share parasitised is 1.
     observed
         The counts on this scale.
+    side, bare
+        1 at a zero, -1 at a share of 1, and otherwise 0; and the logarithms or log odds with nothing added,
+        where those two have the limit that they lie beyond.
     """
 
     @quietly
     def __init__(self, counts: Counts, log: bool) -> None:
-        self.log, self._shares = log, counts.shares
+        self.log, self._shares, self._values = log, counts.shares, counts.observed
         hosts, second = counts.observed.T
-        most = 0.5 if counts.shares else np.nanmax(counts.observed) or 1.0
-        self.offset = np.array([_offset(hosts, np.nanmax(counts.observed) or 1.0), _offset(second, most)])
-        self.headroom = _offset(1 - second, most) if counts.shares else 0.0
-        self._values = counts.observed
-        self.observed = np.log(counts.observed + self.offset) if log else counts.observed
+        most = np.nanmax(counts.observed) or 1.0
+        self.offset = np.array([_offset(hosts, most), _offset(second, 0.5 if counts.shares else most)])
+        self.headroom = _offset(1 - second, 0.5) if counts.shares else 0.0
+        self.observed = self.of(counts.observed) if log else counts.observed
+        self.side = (counts.observed == 0).astype(float)
+        self.bare = np.log(np.maximum(counts.observed, self.offset))
         if counts.shares:
-            self.observed[:, 1] -= np.log(1 - second + self.headroom)
-
-    def log_odds(self, log_escape: Values) -> Values:
-        """The share parasitised on this scale, from ln f."""
-        hit = -np.expm1(np.minimum(log_escape, -1e-300))
-        return np.log(hit + self.offset[1]) - np.logaddexp(log_escape, np.log(self.headroom))
+            self.side[second == 1, 1] = -1
+            self.bare[:, 1] -= np.log(np.maximum(1 - second, self.headroom))
+        self.has_zeros = bool(self.side.any())
 
     @quietly
-    def plain(self, values: np.ndarray) -> np.ndarray:
-        """Back to densities and shares."""
-        found = np.exp(values) - self.offset if self.log else values
+    def of(self, values: np.ndarray) -> np.ndarray:
+        """Densities and shares as the log loss sees them."""
+        logs = np.log(values + self.offset)
         if self._shares:
-            whole = 1 + self.offset[1] + self.headroom
-            found[:, 1] = np.minimum(whole / (1 + np.exp(-values[:, 1])) - self.offset[1], 1.0)
-        return np.maximum(found, 0.0)
+            logs[:, 1] -= np.log(1 - values[:, 1] + self.headroom)
+        return logs
+
+    def plain(self, values: np.ndarray) -> np.ndarray:
+        """Densities, from the scale of a least-squares loss."""
+        return np.maximum(np.exp(values) - self.offset if self.log else values, 0.0)
+
+    def from_bare(self, bare: np.ndarray) -> np.ndarray:
+        values = np.exp(bare)
+        if self._shares:
+            values[:, 1] = logistic(bare[:, 1])
+        return values
+
+    def as_recorded(self, values: np.ndarray) -> np.ndarray:
+        """With 0 for what is too few to count, and 1 for a share that is too near it."""
+        values = np.where(values < self.offset, 0.0, values)
+        if self._shares:
+            values[values[:, 1] > 1 - self.headroom, 1] = 1.0
+        return values
 
     @quietly
-    def log_stretch(self, used: np.ndarray) -> float:
+    def log_stretch(self, used: np.ndarray, *, bare: bool) -> float:
         """The change of variable that turns a likelihood on this scale into one of the values themselves."""
         if not self.log:
             return 0.0
-        stretch = np.log(self._values + self.offset)
+        if not bare:
+            return float(self.observed[used].sum())
+        stretch = np.log(self._values)
         if self._shares:
-            whole = 1 + self.offset[1] + self.headroom
-            stretch[:, 1] += np.log((1 - self._values[:, 1] + self.headroom) / whole)
-        return float(stretch[used].sum())
+            stretch[:, 1] += np.log1p(-self._values[:, 1])
+        return float(stretch[used & (self.side == 0)].sum())
 
 
 def _offset(values: np.ndarray, most: float) -> float:

@@ -43,28 +43,38 @@ class Uncertainty:
         from scipy.special import stdtrit
 
         self.unknowns, self.vector, self.freedom = unknowns, vector, freedom
-        self._directions, self._deviation = directions, deviation
+        self.directions, self.deviation = directions, deviation
         errors = directions.errors()
         self.errors = np.where(np.isinf(errors), np.inf, errors * deviation * unknowns.width)
         self.quantile = float(stdtrit(freedom, 0.975))
         self.ends = vector + np.outer([-1, 1], self.quantile * self.errors)
 
+    def include(self, vectors: np.ndarray) -> None:
+        """Widen the intervals to hold these points, and the errors to match."""
+        both = np.vstack([self.ends, vectors])
+        self.ends = np.array([np.nanmin(both, axis=0), np.nanmax(both, axis=0)])
+        self.errors = np.ptp(self.ends, axis=0) / (2 * self.quantile)
+
     @quietly
     def chance_stable(self) -> float:
         """The share of plausible models with a stable coexistence point."""
-        rng, directions = np.random.default_rng(0), self._directions
-        spreads = np.where(directions.flat, np.inf, self._deviation / directions.strengths)
+        rng, directions = np.random.default_rng(0), self.directions
+        spreads = np.where(directions.flat, np.inf, self.deviation / directions.strengths)
+        # Intervals that have been widened show that the curvature overstates what is known.
+        widened = self.errors / (directions.errors() * self.deviation * self.unknowns.width)
+        stretch = np.where(np.isfinite(widened), widened, 1.0)
         known = spreads < _SHAPELESS
         normal = rng.standard_normal((_DRAWS, len(spreads)))
         student = normal / np.sqrt(rng.chisquare(self.freedom, (_DRAWS, 1)) / self.freedom)
-        moves = student * np.where(known, spreads, 0.0)
+        moves = (student * np.where(known, spreads, 0.0)) @ directions.axes.T * stretch
+        unknown = (normal * ~known) @ directions.axes.T
         exists, stable = self._verdicts(moves)
         # If the verdict turns on what the data leave open, there is no telling.
-        if not known.all() and np.mean(self._verdicts(moves + normal * ~known)[1] != stable) > 0.05:
+        if not known.all() and np.mean(self._verdicts(moves + unknown)[1] != stable) > 0.05:
             return math.nan
         return float(stable.mean()) if exists.any() else math.nan
 
     def _verdicts(self, moves: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-        model, _ = self.unknowns.batch(self.vector + moves @ self._directions.axes.T * self.unknowns.width)
+        model, _ = self.unknowns.batch(self.vector + moves * self.unknowns.width)
         radius = coexistence_points(model, len(moves)).principal_values(len(moves), "radius")
         return ~np.isnan(radius), radius < 1 - NEUTRAL

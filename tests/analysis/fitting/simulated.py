@@ -5,6 +5,7 @@ import numpy as np
 import hpwidgets as hp
 
 TRUTH = hp.May(r=2.2, a=0.04, k=0.8)
+SCARCE = hp.May(r=2.2, a=0.4, k=1.1)
 # Standard deviations of the counting error and the process noise.
 NOISES = {"counting error": (0.15, 0.0), "process noise": (0.0, 0.15), "both": (0.1, 0.1)}
 
@@ -29,3 +30,9 @@ def coverage(fits, truth=TRUTH):
         )
         for name in fits[0].intervals
     }
+
+
+def with_zeros(seed):
+    """Poisson counts of small populations with process noise. About a fifth are zeros."""
+    rng, exact = np.random.default_rng([seed, 1]), noisy(seed, 0.0, 0.1, model=SCARCE, start=(12, 1))
+    return hp.Series(rng.poisson(exact.hosts), rng.poisson(exact.parasitoids))
