@@ -6,7 +6,18 @@ from importlib import import_module
 from tests.benchmarks.report import HEADER
 
 # Each of these modules has a `measure()` that yields figures.
-GROUPS = "numerics", "typed", "fates", "pages", "lattice", "classroom", "monkey", "workbooks", "reader"
+GROUPS = (
+    "numerics",
+    "typed",
+    "fates",
+    "fitting",
+    "pages",
+    "lattice",
+    "classroom",
+    "monkey",
+    "workbooks",
+    "reader",
+)
 
 parser = argparse.ArgumentParser(prog="python -m tests.benchmarks", description=__doc__)
 parser.add_argument("groups", nargs="*", metavar="GROUP", help=f"any of {', '.join(GROUPS)} (default: all)")
