@@ -76,6 +76,7 @@ def coexisting(model):
     return [point for point in hp.equilibria(model) if point.kind == "coexistence"]
 
 
+@pytest.mark.slow
 def test_equilibria_are_those_of_the_pieces_that_apply():
     counts = set()
     for r in np.linspace(1.05, 2.2, 24):
@@ -91,6 +92,7 @@ def test_equilibria_are_those_of_the_pieces_that_apply():
     assert counts >= {1, 2}
 
 
+@pytest.mark.slow
 def test_a_jump_is_no_smooth_bifurcation():
     found = hp.transitions(hp.HostChoice(), "beta", 0.01, 0.5)
     assert "jump" in {transition.kind for transition in found}

@@ -59,6 +59,7 @@ def test_draws_in_any_units_match_an_independent_scan(family):
 
 @every_family
 @np.errstate(all="ignore")
+@pytest.mark.slow
 def test_wherever_an_orbit_settles_is_listed(family):
     rng, settled = np.random.default_rng(2), 0
     for _ in range(15):

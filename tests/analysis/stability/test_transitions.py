@@ -31,6 +31,7 @@ def long_run_pressure(model, generations=20_000):
 @pytest.mark.parametrize(
     ("model", "name"), [(hp.Extended(r=3, eH=0.05), "a"), (hp.Extended(crowding="logistic", a=0.3), "K")]
 )
+@pytest.mark.slow
 def test_the_slope_jump_matches_long_runs(model, name):
     transition = hp.transitions(model, name)[0]
 
@@ -104,6 +105,7 @@ class Spiral(hp.Model):
         ({"angle": 2 * math.pi / 3}, "resonant"),
     ],
 )
+@pytest.mark.slow
 def test_onsets(changes, onset):
     (transition,) = hp.transitions(Spiral(**changes), "gain")
     assert transition.onset == onset

@@ -103,6 +103,7 @@ def exact_logs(system, x, y):
 
 
 @pytest.mark.parametrize("text", TEXTS)
+@pytest.mark.slow
 def test_the_step_and_its_derivatives(text):
     model, system = built(text), read_system(text, VALUES)
     for x, y in itertools.product(LOGS[:-1:2] + LOGS[-2:-1], LOGS):

@@ -149,6 +149,7 @@ def test_whole_number_parameters():
         (hp.RegimeMap, {"x": "z"}, "z"),
     ],
 )
+@pytest.mark.slow
 def test_bad_settings_change_nothing(kind, changes, words):
     view = kind(hp.Hill())
     before = settings(view)
@@ -157,6 +158,7 @@ def test_bad_settings_change_nothing(kind, changes, words):
     assert settings(view) == before
 
 
+@pytest.mark.slow
 def test_every_model_is_drawn_and_no_widget_is_left_behind(live_widgets):
     before, state = live_widgets(), hp.State(hp.Extended(), shares=True)
     orbits, regimes = hp.OrbitDiagram(state, "K"), hp.RegimeMap(state, "K", "v")
