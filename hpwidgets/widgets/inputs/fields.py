@@ -114,7 +114,7 @@ class NumberBox(Field):
 
     def show(self, value: float | None) -> None:
         self._value = value
-        if not _is_kept_as_typed(self.widget.value, value):
+        if not _is_fraction_for(self.widget.value, value):
             self._put(value=_in_full(value))
 
     def _entered(self, value: str) -> None:
@@ -127,17 +127,16 @@ class NumberBox(Field):
 
 
 def _in_full(value: float | None) -> str:
-    """All of a value's digits, short of the last two, in which a computed one holds only rounding."""
+    """The shortest text that reads back as exactly this value."""
     if value is None:
         return "none"
     short = f"{value:.7g}"
-    return short if float(short) == value else f"{value:.15g}"
+    return short if float(short) == value else repr(float(value)).removesuffix(".0")
 
 
-def _is_kept_as_typed(text: str, value: float | None) -> bool:
-    """Whether the text is a fraction for this value, or gives digits that :func:`_in_full` would drop."""
+def _is_fraction_for(text: str, value: float | None) -> bool:
     try:
-        return parse_number(text) == value and ("/" in text or float(_in_full(value)) != value)
+        return "/" in text and parse_number(text) == value
     except ValueError:
         return False
 
