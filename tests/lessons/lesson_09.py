@@ -37,6 +37,7 @@ def wrong_noise(lab):
     assert hp.equilibrium(found.model).stability == "unstable"
     assert persistence(found) > 0.6
     assert "pattern" in page_text(lab.panel)
+    assert "<b>in doubt</b> The estimates put it at under 1%" in page_text(lab.report)
 
 
 @performs("Allow for both")

@@ -43,7 +43,8 @@ class Abreast:
             return
         longest = max(map(len, every))
         gap = math.ceil(longest / 10)
-        width, step = longest - 1 + 2 * gap, max(round_step(longest / 2), 1)
+        has_years = any(abs(times[-1]) >= 1000 for times in every)
+        width, step = longest - 1 + 2 * gap, max(round_step(longest / (2.5 if has_years else 4)), 1)
         self.positions = [index * width + gap + times - times[0] for index, times in enumerate(every)]
         self._edges = width * np.arange(1, len(every))
         ticks = tuple(

@@ -12,7 +12,7 @@ from ...models.subscripts import subscripted
 from ..text import number
 
 _GRAVE = "do not rely"
-_SIGNS = {"sound": "✓", "doubtful": "!", "worthless": "✕"}
+_SIGNS = {"sound": "✓", "weak": "–", "doubtful": "!", "worthless": "✕"}
 _NOISES = {
     "counting": ("Counting error", "in a typical count. It leaves the population alone."),
     "parasitism": ("Error in the share", "in the odds of being parasitised."),
@@ -21,7 +21,7 @@ _NOISES = {
 
 
 class Judgement(NamedTuple):
-    grade: Literal["sound", "doubtful", "worthless"]
+    grade: Literal["sound", "weak", "doubtful", "worthless"]
     headline: str
     reasons: list[str]
 
@@ -39,7 +39,13 @@ def judged(found: Fit) -> Judgement:
     if not found.converged or any(_GRAVE in warning.lower() for warning in found.warnings):
         return Judgement("worthless", "This fit means nothing", reasons)
     if reasons:
-        return Judgement("doubtful", "Treat this fit with caution", reasons)
+        return Judgement(
+            "doubtful",
+            f"Treat this fit with caution. It explains {explained(found)} of the variance",
+            reasons,
+        )
+    if not found.explained >= 0.5:
+        return Judgement("weak", f"No warnings, but the fit explains only {explained(found)} of the variance", [])
     return Judgement(
         "sound", f"No warning signs: the fit explains {percent(found.explained)} of the variance", []
     )
@@ -83,7 +89,7 @@ def scores(found: Fit) -> list[Score]:
         for kind, (name, meaning) in _NOISES.items()
         if kind in found.noise
     ]
-    return [*listed, _stability(found)]
+    return [*listed, stability(found)]
 
 
 def _spread(deviation: float) -> str:
@@ -100,9 +106,11 @@ def _against(name: str, ratio: float, rival: str) -> Score:
     return Score(name, f"{shown} ×", f"the squared error of {rival}. Below 1 is better.")
 
 
-def _stability(found: Fit) -> Score:
+def stability(found: Fit) -> Score:
     grade, name = judged(found).grade, "Chance it is stable"
     if grade == "worthless" or math.isnan(found.chance_stable):
         return Score(name, "cannot tell", "This fit says nothing about stability.")
-    proviso = "but the warnings make this doubtful" if grade == "doubtful" else "if this is the right model"
-    return Score(name, percent(found.chance_stable), f"given the errors in the estimates, {proviso}.")
+    chance = percent(found.chance_stable)
+    if grade == "doubtful":
+        return Score(name, "in doubt", f"The estimates put it at {chance}, but see the warnings.")
+    return Score(name, chance, "given the errors in the estimates, if this is the right model.")

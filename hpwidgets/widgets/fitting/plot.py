@@ -86,7 +86,8 @@ class FitPlot(SetupView):
         in_logs = plan.misfit.loss == "log"
         reach = 1.0 if in_logs else float(np.exp(high))
         residuals = [part.residuals for part in parts.values()]
-        widest = min(max(map(abs, finite_range(*residuals, 0.0))), 3 * reach) or reach
+        largest = max(map(abs, finite_range(*residuals, 0.0)))
+        widest = min(largest, (30 if banded else 3) * reach) or reach
         around = linear_span("Residual (ln)" if in_logs else "Residual", -widest, widest)
 
         across, times = row.span, joined(row.positions)

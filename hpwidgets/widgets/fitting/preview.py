@@ -39,7 +39,11 @@ def notes(dataset: Dataset) -> list[str]:
         for note in dict.fromkeys(series.notes):
             owners.setdefault(note, []).append(name)
     shared = [note for note, names in owners.items() if len(names) == len(dataset.replicates)]
-    return shared + [f"In {', '.join(names)}: {note}" for note, names in owners.items() if note not in shared]
+    return shared + [
+        f"Replicate{'s' * (len(names) > 1)} {', '.join(names)}: {note}"
+        for note, names in owners.items()
+        if note not in shared
+    ]
 
 
 def notes_html(dataset: Dataset) -> str:

@@ -22,7 +22,7 @@ from ..state import State
 from ..text import error_words, number
 from ..views.base.heavy import HeavyView
 from ..views.base.tables import columns_of, table_html
-from .judgement import explained, judged, percent
+from .judgement import explained, judged, stability
 from .setup import Plan, Setup, SetupView
 
 _CHOOSE = "Choose a model…"
@@ -140,7 +140,7 @@ def _conclusion(fits: Mapping[str, Fit]) -> str:
 
 
 def _in_words(found: Fit) -> dict[str, str]:
-    words = {"Explained": explained(found), "Chance stable": percent(found.chance_stable)}
+    words = {"Explained": explained(found), "Chance stable": stability(found).value}
     return words | ({"Equilibrium": "cannot tell"} if judged(found).grade == "worthless" else {})
 
 

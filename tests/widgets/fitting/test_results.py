@@ -6,6 +6,7 @@ import pytest
 
 import hpwidgets as hp
 from hpwidgets.widgets.fitting.examples import TRUTH, example
+from hpwidgets.widgets.fitting.judgement import judged
 from hpwidgets.widgets.fitting.ranking import ModelRanking, ranked
 from hpwidgets.widgets.page import background
 from tests.widgets.helpers import find, page_text
@@ -79,6 +80,12 @@ def test_a_ranked_fit_brings_its_report_to_the_sliders():
     find(lab.tabs, w.Dropdown, "Put on").value = "May"
     assert lab.panel.result.model == lab.state.model
     assert (lab.state.h0, lab.state.p0) == lab.panel.result.start
+
+
+@pytest.mark.parametrize(("share", "grade"), [(0.25, "weak"), (0.9, "sound")])
+def test_a_fit_that_explains_little_gets_no_tick(share, grade):
+    found = hp.fit(TRUTH, example().first, ["k"], method="one-step", loss="log", restarts=0)
+    assert judged(replace(found, explained=share, warnings=())).grade == grade
 
 
 def test_a_fit_shows_its_progress_and_can_be_stopped(waiting_jobs):
