@@ -45,7 +45,9 @@ def judged(found: Fit) -> Judgement:
             reasons,
         )
     if not found.explained >= 0.5:
-        return Judgement("weak", f"No warnings, but the fit explains only {explained(found)} of the variance", [])
+        return Judgement(
+            "weak", f"No warnings, but the fit explains only {explained(found)} of the variance", []
+        )
     return Judgement(
         "sound", f"No warning signs: the fit explains {percent(found.explained)} of the variance", []
     )
