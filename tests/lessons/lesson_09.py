@@ -5,6 +5,7 @@ import numpy as np
 import pytest
 
 import hpwidgets as hp
+from hpwidgets.widgets.fitting.examples import TRUTH
 from hpwidgets.widgets.fitting.ranking import ModelRanking
 from tests.lessons.performing import performs
 from tests.widgets.helpers import find, page_text
@@ -53,7 +54,8 @@ def both(lab):
 def mystery(lab):
     found = fitted(lab)
     assert found.estimates["k"] == pytest.approx(1, abs=0.05)
-    assert not found.unidentifiable
+    for name, value in found.estimates.items():
+        assert 0.5 < value / TRUTH.values[name] < 2
     assert found.explained <= 0
     assert "means nothing" in page_text(lab.panel)
 
