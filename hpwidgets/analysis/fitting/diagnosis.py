@@ -14,6 +14,7 @@ from .misfit import Misfit
 _LITTLE = 0.05
 _PATTERN_LAGS = 2
 _PATTERN_LEVEL = 0.01
+_WEAK_CORRELATION = 0.1
 # Residuals this small beside the counts' own variation are rounding, whatever their pattern.
 EXACT = 1e-9
 
@@ -68,21 +69,24 @@ def emptiness(skill: Skill, count: int, fitted: int) -> str:
     return ""
 
 
-def doubts(misfit: Misfit, skill: Skill, standardised: np.ndarray) -> Iterator[str]:
+def doubts(misfit: Misfit, skill: Skill, standardised: np.ndarray, fitted: int) -> Iterator[str]:
     if 1 <= skill.against_last < math.inf:
         yield (
             'It predicts no better than "same as last generation": '
             f"its squared error is {skill.against_last:.3g} times as large."
         )
-    if EXACT < skill.against_mean < math.inf and pattern_chance(misfit.counts, standardised) < _PATTERN_LEVEL:
+    chance, strongest = pattern(misfit.counts, standardised)
+    # Fitting itself leaves a weak correlation, which many replicates with their own starts would reveal.
+    weak = max(_WEAK_CORRELATION, 2 * fitted / misfit.used.sum())
+    if EXACT < skill.against_mean < math.inf and chance < _PATTERN_LEVEL and strongest > weak:
         yield (
             "The residuals follow a pattern from one generation to the next, so the estimates may be biased "
             f"and their intervals too narrow. {_PATTERN_ADVICE[misfit.method]}"
         )
 
 
-def pattern_chance(counts: Counts, residuals: np.ndarray) -> float:
-    """How often independent errors would be as correlated, within and between the columns, as these are.
+def pattern(counts: Counts, residuals: np.ndarray) -> tuple[float, float]:
+    """How often independent errors would be as correlated in time as these, and their largest correlation.
 
     This is a portmanteau test on normal scores, so that a few large residuals cannot decide it.
     """
@@ -102,9 +106,11 @@ def pattern_chance(counts: Counts, residuals: np.ndarray) -> float:
     there = np.vstack([present, [False, False]]).astype(float)
     scores /= np.sqrt(np.square(scores).sum(axis=0) / there.sum(axis=0))
     previous = np.append(counts.previous, -1)
-    earlier, terms = previous, []
+    earlier, terms, strongest = previous, [], 0.0
     for _ in range(_PATTERN_LAGS):
         pairs = there.T @ there[earlier]
-        terms += list(((scores.T @ scores[earlier]) ** 2 / pairs)[pairs >= 3])
+        correlations = np.nan_to_num(scores.T @ scores[earlier] / pairs)[pairs >= 3]
+        terms += list(pairs[pairs >= 3] * correlations**2)
+        strongest = np.abs(correlations).max(initial=strongest)
         earlier = previous[earlier]
-    return float(chdtrc(len(terms), np.nansum(terms))) if terms else 1.0
+    return float(chdtrc(len(terms), sum(terms))) if terms else 1.0, float(strongest)

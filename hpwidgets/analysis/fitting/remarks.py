@@ -22,7 +22,7 @@ def warnings(misfit: Misfit, found: Estimate, skill: Skill, empty: str) -> Itera
     if not found.converged:
         other = ", or fit one step ahead" if misfit.method == "trajectory" else ""
         yield f"The fit did not converge, so do not rely on it. Vary fewer parameters{other}."
-    yield from doubts(misfit, skill, found.standardised)
+    yield from doubts(misfit, skill, found.standardised, len(found.uncertainty.vector))
     if found.noisy_start and skill.against_mean > EXACT:
         yield (
             "The start is taken as exact, but the later counts show it to be noisy, so the intervals are too "

@@ -7,7 +7,7 @@ from scipy.stats import t
 
 import hpwidgets as hp
 from hpwidgets.analysis.fitting.counts import Counts
-from hpwidgets.analysis.fitting.diagnosis import pattern_chance
+from hpwidgets.analysis.fitting.diagnosis import pattern
 from tests.analysis.fitting.simulated import TRUTH, noisy
 
 UTIDA = Path(__file__).parents[4] / "shared" / "data" / "utida.csv"
@@ -67,9 +67,15 @@ def test_noise_of_the_wrong_kind_leaves_a_pattern():
 
 def test_independent_errors_seldom_look_patterned_even_if_uneven_and_shared_by_the_species():
     rng, counts = np.random.default_rng(0), Counts(noisy(0))
-    chances = [pattern_chance(counts, rng.standard_t(3, (31, 2)) @ [[1, 8], [0, 6]]) for _ in range(400)]
+    chances = [pattern(counts, rng.standard_t(3, (31, 2)) @ [[1, 8], [0, 6]])[0] for _ in range(400)]
     assert np.mean(np.less(chances, 0.01)) < 0.025
     assert 0.35 < np.median(chances) < 0.65
+
+
+@pytest.mark.slow
+def test_many_fitted_starts_are_not_taken_for_a_pattern():
+    cages = [noisy(seed, 0.1, 0, rows=12) for seed in range(150)]
+    assert not fit(cages, vary=["r", "a", "k", "h0", "p0"]).warnings
 
 
 def test_a_noisy_start_taken_as_exact():
