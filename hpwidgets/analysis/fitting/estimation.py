@@ -7,6 +7,7 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
+from ...models import Model
 from .fittedparameters import START, Unknowns
 from .misfit import Misfit, Tick
 from .parts import Prediction
@@ -15,7 +16,8 @@ from .statespace import Likelihood, search_likelihood
 from .uncertainty import Directions, Uncertainty
 from .widening import intervals
 
-_NOISY_START_LEVEL = 0.02
+# At these levels each test mistakes a few sound fits in a hundred.
+_NOISY_START_LEVEL, _NOISY_ROWS_SCORE = 0.05, -2.05
 
 
 @dataclass(frozen=True)
@@ -32,6 +34,8 @@ class Estimate:
         -2 ln L on the loss's scale, and how many numbers were estimated for it.
     reached
         How many starting points reached this fit, and out of how many.
+    noisy_start
+        Whether the counts that predictions start from were taken as exact, though they seem to be noisy.
     start_errors
         Of ln of the starts, ``[replicate, 2]``, where the method finds them without searching.
     """
@@ -70,7 +74,9 @@ def by_least_squares(misfit: Misfit, unknowns: Unknowns, restarts: int, seed: in
         fitted=len(unknowns.names) + 1,
         converged=best.converged and not misfit.overshoots(logs),
         reached=(sum(found.cost <= 1.001 * best.cost + 1e-20 for found in minima), len(minima)),
-        noisy_start=_start_is_noisy(objective, best.vector, total - spare, directions.rank, tick),
+        noisy_start=_rows_are_noisy(misfit, model, logs[..., 0])
+        if misfit.method == "one-step"
+        else _start_is_noisy(objective, best.vector, total - spare, directions.rank, tick),
     )
 
 
@@ -89,7 +95,7 @@ def _start_is_noisy(objective: Objective, vector: np.ndarray, total: float, rank
     from scipy.special import fdtrc
 
     misfit, unknowns = objective.misfit, objective.unknowns
-    if misfit.method != "trajectory" or START.keys() <= set(unknowns.varied):
+    if START.keys() <= set(unknowns.varied):
         return False
     model, starts = unknowns.single(vector)
     freed = Unknowns(model, starts, [*unknowns.varied, *START], unknowns.tie, misfit.counts.labels)
@@ -99,6 +105,18 @@ def _start_is_noisy(objective: Objective, vector: np.ndarray, total: float, rank
         return False
     left = np.maximum(before - spare, 1e-300)
     return bool(fdtrc(extra, freedom, max(total - left, 0) / extra / (left / freedom)) < _NOISY_START_LEVEL)
+
+
+def _rows_are_noisy(misfit: Misfit, model: Model, logs: np.ndarray) -> bool:
+    """A score test for counting error: a count that is too high leads to a prediction that is too high."""
+    observed = np.log(np.where(misfit.observed > 0, misfit.observed, np.nan))
+    errors = np.nan_to_num(observed - logs, posinf=0.0, neginf=0.0)
+    rows = np.flatnonzero(errors.any(axis=1))
+    before = misfit.counts.previous[rows]
+    xx, xy, yx, yy = model.elasticities(*observed[before].T)
+    (last_x, last_y), (now_x, now_y) = errors[before].T, errors[rows].T
+    echoes = np.nan_to_num(now_x * (xx * last_x + xy * last_y) + now_y * (yx * last_x + yy * last_y))
+    return bool(echoes.sum() < _NOISY_ROWS_SCORE * np.linalg.norm(echoes))
 
 
 def by_state_space(misfit: Misfit, unknowns: Unknowns, restarts: int, seed: int, tick: Tick) -> Estimate:

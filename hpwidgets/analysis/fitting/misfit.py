@@ -96,9 +96,3 @@ class Misfit:
 
     def overshoots(self, logs: np.ndarray) -> bool:
         return bool((~(logs[self.used] < self.ceiling)).any())
-
-    @quietly
-    def compare(self, model: Model, start: tuple[float, float]) -> tuple[np.ndarray, np.ndarray]:
-        """ln of one model's predictions, and its residuals (NaN where not counted), by row and species."""
-        logs = self.log_predictions(model, start)
-        return logs[..., 0], np.where(self.used, self.errors(logs)[..., 0], np.nan)

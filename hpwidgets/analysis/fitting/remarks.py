@@ -13,6 +13,12 @@ from .fittedparameters import START
 from .misfit import Misfit
 
 _MOST_LISTED = 8
+_TAKEN_AS_EXACT = {
+    "trajectory": "The start is taken as exact, but the later counts suggest that it is noisy, so the "
+    "intervals are too narrow. Fit the start too, or use the state-space method.",
+    "one-step": "Each step starts from counts that are taken as exact, but they seem to have counting error, "
+    "which biases the estimates. Use the state-space method.",
+}
 
 
 def warnings(misfit: Misfit, found: Estimate, skill: Skill, empty: str) -> Iterator[str]:
@@ -24,10 +30,7 @@ def warnings(misfit: Misfit, found: Estimate, skill: Skill, empty: str) -> Itera
         yield f"The fit did not converge, so do not rely on it. Vary fewer parameters{other}."
     yield from doubts(misfit, skill, found.standardised, len(found.uncertainty.vector))
     if found.noisy_start and skill.against_mean > EXACT:
-        yield (
-            "The start is taken as exact, but the later counts show it to be noisy, so the intervals are too "
-            "narrow. Fit the start too, or use the state-space method."
-        )
+        yield _TAKEN_AS_EXACT[misfit.method]
 
 
 def remarks(misfit: Misfit, found: Estimate, vague: Sequence[str], warned: bool) -> Iterator[str]:
@@ -50,7 +53,7 @@ def remarks(misfit: Misfit, found: Estimate, vague: Sequence[str], warned: bool)
         if not counts.starts.all():
             yield "The run starts from a count of zero, which only immigration or a fitted start can lift."
         elif not (found.noisy_start or START.keys() <= set(unknowns.varied)):
-            yield "The intervals suppose that the start was counted without error."
+            yield "The start is taken as exact: if it is noisy too, the intervals are too narrow."
     if misfit.method == "state-space" and misfit.scale.has_zeros:
         yield from _zeros(misfit)
     elif misfit.loss == "log" and misfit.scale.has_zeros:

@@ -60,7 +60,8 @@ def test_a_slow_drift_is_better_foretold_by_the_last_generation():
 def test_noise_of_the_wrong_kind_leaves_a_pattern():
     shaken, miscounted = noisy(0, 0, 0.1, rows=60), noisy(0, 0.15, 0, rows=60)
     assert warned(fit(shaken), "process noise")
-    assert warned(fit(miscounted, "one-step"), "counting error")
+    assert warned(fit(miscounted, "one-step"), "counting error: try")
+    assert warned(fit(miscounted, "one-step", loss="squares"), "taken as exact")
     assert fit(shaken, "one-step").message.startswith("Converged")
     assert fit(miscounted, vary=["r", "a", "k", "h0", "p0"]).message.startswith("Converged")
 
