@@ -2,7 +2,7 @@
 
     .venv/bin/python -m scripts.make_pictures [LESSON ...]
 
-A card shows its lesson's first plot, unless CARDS names another.
+A card shows its lesson's first plot, unless CARDS names another. It should not give the prediction away.
 """
 
 import argparse
@@ -21,9 +21,11 @@ IMAGES = Path(__file__).resolve().parents[1] / "docs" / "images"
 README_LESSON = "04-phases"
 # The tab to open, if any, and the title of the view whose first plot is shown.
 CARDS = {
+    "00-parasitoids": (None, "One season's attacks"),
     "02-product-log": (None, "Who escapes"),
     "03-hill": (None, "Phase plane"),
-    "04-phases": (None, "The long run"),
+    "04-phases": (None, "Through time"),
+    "05-transitions": ("Orbit diagram", "Orbit diagram"),
     "06-remedies": (None, "Phase plane"),
     "07-behaviour": (None, "Accept or reject?"),
     "10-your-own-model": ("Orbit diagram", "Orbit diagram"),
@@ -47,8 +49,8 @@ def save(png: bytes, path: Path) -> None:
 
 def open_tab(tab: Tab, title: str | None) -> None:
     if title:
-        tab.page.get_by_role("tab", name=title, exact=True).click()
-        tab.page.get_by_role("tabpanel", name=title).locator(".hp-plot").first.wait_for()
+        tab.page.get_by_role("tab", name=title, exact=True).last.click()
+        tab.page.get_by_role("tabpanel", name=title).last.locator(".hp-plot").first.wait_for()
         tab.page.mouse.move(0, 0)
 
 

@@ -16,7 +16,6 @@ from .parameter import Parameter
 from .userescape import UserEscape
 
 _RESERVED = {"h0", "p0", "H", "P", "model", "generations", "log", "shares", "extinction_threshold", "pinned"}
-_RESERVED |= {"squeeze", "playhead"}
 
 
 def escape_model(

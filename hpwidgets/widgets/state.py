@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import reprlib
 from collections.abc import Callable
+from collections.abc import Set as AbstractSet
 from dataclasses import replace
 from typing import Any
 from weakref import WeakKeyDictionary, WeakSet
@@ -111,7 +112,8 @@ class State(traitlets.HasTraits):
         self.observe(self.touched)
         h0, p0 = check_start(model, h0, p0)
         self.set(model=model, h0=h0, p0=p0, generations=generations, log=log, shares=shares)
-        self.set(extinction_threshold=extinction_threshold, pinned=pinned, squeeze=squeeze, playhead=playhead)
+        self.set(extinction_threshold=extinction_threshold, pinned=pinned)
+        self.squeeze, self.playhead = squeeze, playhead
         self._opening = {name: getattr(self, name) for name in _CHECKS}
 
     @traitlets.validate(*_CHECKS)
@@ -126,8 +128,9 @@ class State(traitlets.HasTraits):
 
     def set(self, **changes: Any) -> None:
         """Change traits and model parameters together. Observers see all of it, or after an error none."""
-        traits = {name: _CHECKS[name](value) for name, value in changes.items() if name in _CHECKS}
-        if parameters := {name: value for name, value in changes.items() if name not in _CHECKS}:
+        names = _CHECKS.keys() if "model" in changes else self._trait_names
+        traits = {name: _CHECKS[name](value) for name, value in changes.items() if name in names}
+        if parameters := {name: value for name, value in changes.items() if name not in names}:
             traits["model"] = traits.get("model", self.model).replace(**parameters)
         with self.hold_trait_notifications():
             for name, value in traits.items():
@@ -135,7 +138,14 @@ class State(traitlets.HasTraits):
 
     def get(self, name: str) -> Any:
         """The value of a trait or of a model parameter."""
-        return getattr(self, name) if name in _CHECKS else self.model.values[self.model.parameter(name).name]
+        if name in self._trait_names:
+            return getattr(self, name)
+        return self.model.values[self.model.parameter(name).name]
+
+    @property
+    def _trait_names(self) -> AbstractSet[str]:
+        # Models with parameters of these two names are older than the traits, and keep them.
+        return _CHECKS.keys() - (self.model.parameters.keys() & {"squeeze", "playhead"})
 
     @property
     def opening(self) -> dict[str, Any]:

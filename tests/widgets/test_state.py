@@ -44,3 +44,11 @@ def test_reset_returns_to_the_opening_values_or_a_new_class_defaults():
     state.model = hp.NicholsonBailey(r=5)
     state.reset()
     assert (state.model, state.h0) == (hp.NicholsonBailey(), hp.NicholsonBailey.start[0])
+
+
+def test_a_parameter_keeps_the_name_of_a_later_trait():
+    model = hp.escape_model(squeeze=hp.Parameter(0.5))(lambda h, p, squeeze: 1 / (1 + p**squeeze))()
+    lab = hp.Explorer(model, tabs={}, squeeze=True)
+    lab.state.set(squeeze=0.7)
+    lab.load_json(lab.to_json())
+    assert (lab.state.model.squeeze, lab.state.get("squeeze"), lab.state.squeeze) == (0.7, 0.7, True)

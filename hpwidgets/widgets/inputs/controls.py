@@ -81,7 +81,7 @@ class Controls(Component):
                 for name, label in _NUMBERS.items()
             },
             "log": checkbox("Log axes", partial(self._set, "log")),
-            "squeeze": checkbox("Squeeze to fit (bends lines)", partial(self._set, "squeeze")),
+            "squeeze": checkbox("Squeeze to fit (bends lines)", partial(setattr, self.state, "squeeze")),
             "shares": checkbox("Shares of K", partial(self._set, "shares")),
         }
         options = [field.widget for field in self._options.values()]
@@ -139,8 +139,10 @@ class Controls(Component):
                 self._build(state.model)
             if self._picker and (typed := self._typed.get(self._picker.widget.value)) is not None:
                 typed.update(model=state.model, h0=state.h0, p0=state.p0)
-            for name, field in (*self._fields, *self._options.items()):
+            for name, field in self._fields:
                 field.show(state.get(name))
+            for name, field in self._options.items():
+                field.show(getattr(state, name))
             show_if(self._options["squeeze"].widget, state.log)
             show_if(self._options["shares"].widget, state.model.capacity is not None)
             self._pin.description = "Pin this run" if state.pinned is None else "Unpin"
