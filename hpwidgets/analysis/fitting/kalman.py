@@ -89,6 +89,9 @@ def run_filter(
                 variance[rows, column] = belief.variance_along(by_x, by_y) + errors[column]
         for column, (expected, by_x, by_y) in enumerate(columns):
             gap, error, side = observed[rows, column] - expected, errors[column], sides[rows, column]
+            if scale.offset[column] and not (column and counts.shares):
+                # Sampling leaves the mean of a count as it is, and so lowers that of its logarithm.
+                gap += (error - noise[column]) / 2
             if column:
                 gap -= by_x * (belief.x - x) + by_y * (belief.y - y)
             if gaps and not (known := seen[rows, column]).all():
