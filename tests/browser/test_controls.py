@@ -41,11 +41,13 @@ def test_a_typed_value_stays_exact_however_its_box_is_left(open_notebook):
 
 
 def test_a_phone_shows_one_slider_at_a_time_also_from_a_link_to_a_later_tab(open_notebook):
-    lab = hp.Explorer(hp.Extended(r=1.987))
+    lab = hp.Explorer(hp.Extended(r=1.987), name="lab")
     lab.tabs.selected_index = 1
     query = lab.link().removeprefix("?")
     lab.close()
-    tab = open_notebook("import hpwidgets as hp\nhp.Explorer(hp.Extended())", query=query, width=390)
+    tab = open_notebook(
+        "import hpwidgets as hp\nhp.Explorer(hp.Extended(), name='lab')", query=query, width=390
+    )
     assert tab.problems() == []
     page, controls = tab.page, tab.page.locator(".hp-controls")
     expect(page.get_by_label("Value of r", exact=True)).to_have_value("1.987")
