@@ -41,6 +41,7 @@ class Student:
         """Type a value that no one else has, and see the kernel answer with a new plot."""
         if await self.page.locator(".hp-page").get_attribute("data-state") != "ready":
             return False
+        await self.lab.get_by_role("button", name="Skip").click()
         line = self.lab.locator(".bqplot .line").first
         before = await line.get_attribute("d")
         await self.box.fill(f"{self.own_r}000")

@@ -122,7 +122,9 @@ def _lesson(open_page, name, bare, loads):
     dashboard = page.tab.ready().page.locator(".hp-explorer").first
     dashboard.evaluate("node => node.scrollIntoView()")
     page.tab.settle()
-    page.grab(dashboard.locator(".noUi-target").first, dashboard.locator(".bqplot.figure").first)
+    # The opening lesson's first plot is of one season, which its first slider, r, does not change.
+    plot = dashboard.locator(".bqplot.figure").nth(int(name.startswith("00")))
+    page.grab(dashboard.locator(".noUi-target").first, plot)
     ours, theirs = _moves(page, bare)
     first = [times["first"] for times in ours]
     note = "; the main plot is a heavy view" if page.heavy else ""

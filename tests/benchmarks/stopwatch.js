@@ -49,7 +49,7 @@ window.stopwatch = (() => {
     for (const { target, attributeName } of records) {
       if (attributeName === "href" && target.matches("image")) awaitLoad(target);
       if (attributeName !== "class") target.closest(".bqplot.figure") && touch(target.closest(".bqplot.figure"));
-      else if (target.matches(".hp-view")) target.querySelectorAll(".bqplot.figure").forEach(touch);
+      else if (target.matches(".hp-view, .hp-explorer")) target.querySelectorAll(".bqplot.figure").forEach(touch);
     }
   }).observe(document, { subtree: true, attributeFilter: [...GEOMETRY, "class"] });
   addEventListener("pointermove", (event) => (input ??= event.timeStamp), true);
@@ -64,8 +64,12 @@ window.stopwatch = (() => {
   }
 
   return {
+    // A veil is skipped as soon as it can be, so the time includes that trip to the kernel.
     async firstPaint() {
-      await until(() => paints.length);
+      await until(() => {
+        document.querySelector(".hp-veiled > .hp-veil button")?.click();
+        return paints.length;
+      });
       return paints[0].time;
     },
     reset: () => void ([paints, input] = [[], null]),

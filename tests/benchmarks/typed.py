@@ -12,7 +12,7 @@ from tests.benchmarks.report import Figure
 
 ROOT = Path(__file__).parents[2]
 RELEASE = "7f0a781"
-ROUNDS = 3
+ROUNDS = 9
 
 # Over the sliders of r and of the model's own parameter. It answers each line with the processor time taken.
 _TIMER = """
