@@ -6,6 +6,7 @@ from typing import Any
 
 from jupyter_client.kernelspec import KernelSpec, KernelSpecManager
 from jupyter_server.services.kernels.kernelmanager import AsyncMappingKernelManager
+from traitlets.config import Config
 
 # A class shares a few cores, and our matrices are too small to gain from threads.
 ONE_THREAD = dict.fromkeys(
@@ -41,3 +42,16 @@ class LessonKernels(AsyncMappingKernelManager):
         if kernel_id in self:
             self.stop_buffering(kernel_id)
         return super().remove_kernel(kernel_id)
+
+
+def configure_kernels(config: Config, abandoned_after_seconds: int) -> None:
+    config.VoilaConfiguration.kernel_spec_manager_class = ThisInterpreter
+    config.VoilaConfiguration.multi_kernel_manager_class = LessonKernels
+    config.MappingKernelManager.cull_idle_timeout = abandoned_after_seconds
+    config.MappingKernelManager.cull_interval = max(1, abandoned_after_seconds // 6)
+    config.MappingKernelManager.cull_connected = False
+    config.MappingKernelManager.cull_busy = True
+    # A restarted kernel would not hold the page's widgets.
+    config.KernelRestarter.restart_limit = 0
+    # The default limit silently drops plot updates while a slider is dragged.
+    config.ZMQChannelsWebsocketConnection.limit_rate = False

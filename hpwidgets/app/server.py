@@ -10,7 +10,6 @@ import webbrowser
 from pathlib import Path
 from typing import Any
 
-from jupyter_server.base.handlers import FileFindHandler
 from jupyter_server.services.kernels.handlers import KernelHandler
 from tornado.httpserver import HTTPServer
 from tornado.web import HTTPError
@@ -18,34 +17,20 @@ from traitlets.config import Config
 from voila.app import Voila
 from voila.handler import BaseVoilaHandler
 from voila.shutdown_kernel_handler import VoilaShutdownKernelHandler
-from voila.static_file_handler import MultiStaticFileHandler
-from voila.tornado.handler import TornadoVoilaHandler
 from voila.tornado.kernel_websocket_handler import VoilaKernelWebsocketHandler
 from voila.tornado.treehandler import TornadoVoilaTreeHandler
 
-from hpwidgets.app.course import lesson_paths
-from hpwidgets.app.kernels import LessonKernels, ThisInterpreter
+from hpwidgets.app.assets import asset_routes
+from hpwidgets.app.kernels import configure_kernels
+from hpwidgets.app.rendering import LessonHandler
 from hpwidgets.app.voilaconfig import configure_pages
 
 # A closing page stops its own kernel. This covers those that vanish without a word.
 ABANDONED_AFTER_SECONDS = 90
 _OPEN_FILES = 8192
 
-_REUSED_HANDLERS = (
-    FileFindHandler,
-    KernelHandler,
-    MultiStaticFileHandler,
-    VoilaKernelWebsocketHandler,
-    VoilaShutdownKernelHandler,
-)
+_KERNEL_HANDLERS = (KernelHandler, VoilaKernelWebsocketHandler, VoilaShutdownKernelHandler)
 _STOP_SIGNALS = [getattr(signal, name) for name in ("SIGINT", "SIGTERM", "SIGHUP") if hasattr(signal, name)]
-
-
-class _LessonHandler(TornadoVoilaHandler):
-    async def get(self, path: str = "") -> None:
-        if path not in {lesson.name for lesson in lesson_paths(Path(self.contents_manager.root_dir))}:
-            raise HTTPError(404)
-        await super().get(path)
 
 
 class _NotFoundHandler(BaseVoilaHandler):
@@ -59,10 +44,12 @@ class _LessonServer(Voila):
     def init_handlers(self) -> list[Any]:
         pages = {"voila_configuration": self.voila_configuration}
         lessons = {**pages, "template_paths": self.template_paths, "config": self.config}
+        stock = super().init_handlers()
         return [
-            *(route for route in super().init_handlers() if route[1] in _REUSED_HANDLERS),
+            *(route for route in stock if route[1] in _KERNEL_HANDLERS),
+            *asset_routes(stock),
             (r"/(?:voila/?|voila/tree/?)?", TornadoVoilaTreeHandler, pages),
-            (r"/voila/render/(.*)", _LessonHandler, lessons),
+            (r"/voila/render/(.*)", LessonHandler, lessons),
             (r".*", _NotFoundHandler, pages),
         ]
 
@@ -111,16 +98,7 @@ def serve(folder: Path, listener: socket.socket, *, open_browser: bool) -> None:
     _allow_open_files()
     config = Config()
     configure_pages(config)
-    config.VoilaConfiguration.kernel_spec_manager_class = ThisInterpreter
-    config.VoilaConfiguration.multi_kernel_manager_class = LessonKernels
-    config.MappingKernelManager.cull_idle_timeout = ABANDONED_AFTER_SECONDS
-    config.MappingKernelManager.cull_interval = max(1, ABANDONED_AFTER_SECONDS // 6)
-    config.MappingKernelManager.cull_connected = False
-    config.MappingKernelManager.cull_busy = True
-    # A restarted kernel would not hold the page's widgets.
-    config.KernelRestarter.restart_limit = 0
-    # The default limit silently drops plot updates while a slider is dragged.
-    config.ZMQChannelsWebsocketConnection.limit_rate = False
+    configure_kernels(config, ABANDONED_AFTER_SECONDS)
 
     server = _LessonServer(
         config=config,
