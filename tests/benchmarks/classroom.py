@@ -18,8 +18,7 @@ PATIENCE_MS = 600_000
 
 def memory(server):
     """Megabytes of the server and its kernels, with shared pages counted once."""
-    processes = [psutil.Process(server.process.pid), *server.kernels()]
-    sizes = [process.memory_full_info() for process in processes]
+    sizes = [process.memory_full_info() for process in server.processes()]
     return sum(getattr(size, "pss", size.uss) for size in sizes) / 1e6
 
 

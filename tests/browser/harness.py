@@ -6,6 +6,7 @@ import shutil
 import subprocess
 import sys
 import time
+from contextlib import suppress
 from pathlib import Path
 from urllib.parse import urlsplit
 
@@ -76,7 +77,21 @@ class Server:
         return self._log.read_text()
 
     def kernels(self):
-        return psutil.Process(self.process.pid).children()
+        """The processes that run pages: started in the ordinary way, or children of the fork server."""
+        found = []
+        for child in psutil.Process(self.process.pid).children():
+            with suppress(psutil.NoSuchProcess):
+                command = " ".join(child.cmdline())
+                if "ipykernel_launcher" in command:
+                    found.append(child)
+                elif "forkserver" in command:
+                    found.extend(child.children())
+        return found
+
+    def processes(self):
+        """The server, and everything that it has started."""
+        server = psutil.Process(self.process.pid)
+        return [server, *server.children(recursive=True)]
 
     def lesson_url(self, name, query=""):
         return f"{self.url}voila/render/{name.removesuffix('.ipynb')}.ipynb" + (query and f"?{query}")

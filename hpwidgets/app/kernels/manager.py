@@ -1,4 +1,4 @@
-"""Each open page has a kernel: how it is started, and when it is cleared."""
+"""The lesson server's kernels: which Python they run, and when they are cleared."""
 
 import sys
 from datetime import UTC, datetime
@@ -8,10 +8,10 @@ from jupyter_client.kernelspec import KernelSpec, KernelSpecManager
 from jupyter_server.services.kernels.kernelmanager import AsyncMappingKernelManager
 from traitlets.config import Config
 
-# A class shares a few cores, and our matrices are too small to gain from threads.
-ONE_THREAD = dict.fromkeys(
-    ["OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "VECLIB_MAXIMUM_THREADS"], "1"
-)
+from hpwidgets.app.kernels.forks import fork_server
+from hpwidgets.app.kernels.limits import ONE_THREAD
+from hpwidgets.app.kernels.provisioner import PROVISIONER, fork_pages
+from hpwidgets.app.kernels.sweeper import sweeper
 
 
 class ThisInterpreter(KernelSpecManager):
@@ -31,6 +31,13 @@ class ThisInterpreter(KernelSpecManager):
 class LessonKernels(AsyncMappingKernelManager):
     """Count a kernel's idle time from when its page went away, so that a quiet reader can reconnect."""
 
+    def __init__(self, **kwargs: Any) -> None:
+        super().__init__(**kwargs)
+        # Voila has made this folder for the connection files of this server alone.
+        if folder := kwargs.get("connection_dir"):
+            sweeper.add(folder)
+        fork_server.start()
+
     def notify_disconnect(self, kernel_id: str) -> None:
         super().notify_disconnect(kernel_id)
         if kernel_id in self:
@@ -45,6 +52,8 @@ class LessonKernels(AsyncMappingKernelManager):
 
 
 def configure_kernels(config: Config, abandoned_after_seconds: int) -> None:
+    fork_pages(config)
+    config.KernelProvisionerFactory.default_provisioner_name = PROVISIONER
     config.VoilaConfiguration.kernel_spec_manager_class = ThisInterpreter
     config.VoilaConfiguration.multi_kernel_manager_class = LessonKernels
     config.MappingKernelManager.cull_idle_timeout = abandoned_after_seconds
