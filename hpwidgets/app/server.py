@@ -24,12 +24,13 @@ from hpwidgets.app.assets import asset_routes
 from hpwidgets.app.kernels import configure_kernels
 from hpwidgets.app.rendering import LessonHandler
 from hpwidgets.app.voilaconfig import configure_pages
+from hpwidgets.app.websocket import PageSocket
 
 # A closing page stops its own kernel. This covers those that vanish without a word.
 ABANDONED_AFTER_SECONDS = 90
 _OPEN_FILES = 8192
 
-_KERNEL_HANDLERS = (KernelHandler, VoilaKernelWebsocketHandler, VoilaShutdownKernelHandler)
+_KERNEL_HANDLERS = (KernelHandler, VoilaShutdownKernelHandler)
 _STOP_SIGNALS = [getattr(signal, name) for name in ("SIGINT", "SIGTERM", "SIGHUP") if hasattr(signal, name)]
 
 
@@ -47,6 +48,7 @@ class _LessonServer(Voila):
         stock = super().init_handlers()
         return [
             *(route for route in stock if route[1] in _KERNEL_HANDLERS),
+            *((r[0], PageSocket) for r in stock if r[1] is VoilaKernelWebsocketHandler),
             *asset_routes(stock),
             (r"/(?:voila/?|voila/tree/?)?", TornadoVoilaTreeHandler, pages),
             (r"/voila/render/(.*)", LessonHandler, lessons),
