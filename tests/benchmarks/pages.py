@@ -1,21 +1,31 @@
-"""How fast the lessons open and answer a slider, beside a bare Voila page from the same server."""
+"""How fast the lessons open and answer a slider, beside a bare page from an unmodified Voila.
 
+For a part of it: python -m tests.benchmarks.pages 03-hill sandbox --measures paint bytes
+"""
+
+import argparse
 import compileall
-import shutil
+import socket
+import sys
 import tempfile
 from contextlib import contextmanager
 from itertools import cycle
 from pathlib import Path
 from statistics import median
 
+import psutil
 from playwright.sync_api import sync_playwright
 
 import hpwidgets
 from hpwidgets.app.course import lesson_paths, shipped_folder
-from tests.benchmarks.report import Figure
+from tests.benchmarks.report import HEADER, Figure
 from tests.browser.harness import Server, Tab, find_chromium, wait_until, write_notebook
+from tests.browser.wire import FIRST_VISIT_MEGABYTES, Wire
 
-LOADS, MOVES, HEAVY_MOVES = 3, 25, 15
+MEASURES = "paint", "bytes", "slider", "memory"
+LOADS, MOVES, HEAVY_MOVES = 3, 15, 15
+# Stock Voila asks a CDN for style sheets. With this they fail at once, so its page waits for no network.
+_NO_NETWORK = "--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1"
 # A plot is taken to be complete when nothing has been painted for this many milliseconds.
 QUIET = 250
 # Tabs of the sandbox, and a slider that is on none of their axes.
@@ -36,18 +46,37 @@ slider.observe(lambda change: setattr(lines, "y", curves(change.new)), "value")
 w.VBox([slider, bq.Figure(marks=[lines], axes=axes)])"""
 
 
+class _StockVoila(Server):
+    def __init__(self, home):
+        home.mkdir()
+        write_notebook(home / "bare.ipynb", _BARE)
+        with socket.create_server(("127.0.0.1", 0)) as probe:
+            port = probe.getsockname()[1]
+        options = ["--no-browser", "--Voila.ip=127.0.0.1", f"--port={port}"]
+        super().__init__([sys.executable, "-m", "voila", *options], home)
+
+    def kernels(self):
+        return psutil.Process(self.process.pid).children()
+
+
 class _Page:
     """A page opened with an empty cache, with the milliseconds until its first plot was painted."""
 
-    def __init__(self, browser, server, name):
+    def __init__(self, browser, server, url):
         others = server.kernels()
-        self.tab = Tab(browser, server.lesson_url(name), script=Path(__file__).with_name("stopwatch.js"))
+        self.tab = Tab(browser, url, script=Path(__file__).with_name("stopwatch.js"))
         self.page = self.tab.page
         self.first_paint = self.page.evaluate("stopwatch.firstPaint()")
         (self.kernel,) = set(server.kernels()) - set(others)
 
     def megabytes(self):
         return self.kernel.memory_info().rss / 1e6
+
+    def see_all(self):
+        for output in self.tab.ready().page.locator(".hp-page-widget").all():
+            output.scroll_into_view_if_needed()
+        self.tab.settle()
+        self.rest()
 
     def grab(self, slider, plot):
         """Press on a slider's handle, ready to move it and to watch ``plot``."""
@@ -72,26 +101,44 @@ class _Page:
 
     def rest(self):
         """Wait for all work to end, so that none slows the other page or passes for the next picture."""
-        self.tab.settle()
+        if self.page.locator(".hp-heavy:visible").count():
+            self.tab.settle()
         wait_until(lambda: self.kernel.cpu_percent(0.1) < 15, "the kernel rests", pause=lambda _: None)
 
     def close(self):
+        # Stock Voila sets no such cookie, and without one it leaves the kernel running.
+        self.page.evaluate("/_xsrf=/.test(document.cookie) || (document.cookie = '_xsrf=00; path=/')")
         self.tab.close()
         wait_until(lambda: not self.kernel.is_running(), "the kernel has stopped")
 
 
+class _Site:
+    """Our server and a stock Voila, each in its own process, and one browser."""
+
+    def __init__(self, browser, ours, stock):
+        self.browser, self.ours, self.stock = browser, ours, stock
+
+    def open(self, name):
+        server = self.stock if name == "bare" else self.ours
+        return _Page(self.browser, server, server.lesson_url(name))
+
+    def first_paint(self, name):
+        page = self.open(name)
+        page.close()
+        return page.first_paint
+
+
 @contextmanager
-def _site():
-    """Gives a function that opens a lesson, or "bare"."""
+def _site(lesson):
     # As pip does on installing. A checkout may lack the bytecode that bqplot has.
     compileall.compile_dir(Path(hpwidgets.__file__).parent, quiet=1)
     with tempfile.TemporaryDirectory() as home, sync_playwright() as playwright:
-        lessons = Path(shutil.copytree(shipped_folder(), Path(home, "lessons")))
-        write_notebook(lessons / "bare.ipynb", _BARE)
-        browser = playwright.chromium.launch(executable_path=find_chromium(playwright))
-        with Server.hpwidgets(home, "--lessons", lessons) as server:
-            _Page(browser, server, "bare").close()  # The server's first page compiles its templates.
-            yield lambda name: _Page(browser, server, name)
+        browser = playwright.chromium.launch(executable_path=find_chromium(playwright), args=[_NO_NETWORK])
+        with Server.hpwidgets(home) as ours, _StockVoila(Path(home, "stock")) as stock:
+            site = _Site(browser, ours, stock)
+            for name in ("bare", lesson):  # A server's first page compiles its templates.
+                site.first_paint(name)
+            yield site
 
 
 def _ratio(work, ours, bare, unit, at_most=None, note=""):
@@ -110,15 +157,24 @@ def _moves(lesson, bare, count=MOVES):
     return ours, theirs
 
 
-def _lesson(open_page, name, bare, loads):
-    paints, page = {"bare": [], name: []}, None
-    for page_name in ["bare", name] * loads:
-        if page:
-            page.close()
-        page = open_page(page_name)
-        paints[page_name].append(page.first_paint)
-    yield _ratio(f"{name}: first paint", paints[name], paints["bare"], "ms", 1.4)
+def _first_paint(site, name, loads):
+    bare, ours = zip(*((site.first_paint("bare"), site.first_paint(name)) for _ in range(loads)), strict=True)
+    return _ratio(f"{name}: first paint", ours, bare, "ms", 0.9)
 
+
+def _first_visit(site, name):
+    """A load of its own, since the counting would slow a timed one."""
+    with Wire(site.ours.lesson_url(name)) as wire:
+        page = _Page(site.browser, site.ours, wire.url)
+        page.see_all()
+        megabytes = wire.megabytes
+        requests = page.page.evaluate("performance.getEntriesByType('resource').length + 1")
+        page.close()
+    detail = f"{requests} requests and the websocket, both ways, with the whole lesson seen"
+    return Figure(f"{name}: first visit", megabytes, "MB", at_most=FIRST_VISIT_MEGABYTES, detail=detail)
+
+
+def _slider(page, name, bare):
     dashboard = page.tab.ready().page.locator(".hp-explorer").first
     dashboard.evaluate("node => node.scrollIntoView()")
     page.tab.settle()
@@ -130,18 +186,27 @@ def _lesson(open_page, name, bare, loads):
     note = "; the main plot is a heavy view" if page.heavy else ""
     yield _ratio(f"{name}: slider to painted plot", first, theirs, "ms", 1.5, note)
     if not page.heavy:
-        yield _ratio(f"{name}: slider to all quick plots", [times["all"] for times in ours], theirs, "ms")
+        yield _ratio(f"{name}: slider to all quick plots", [times["all"] for times in ours], theirs, "ms", 3)
 
-    # Memory is taken when the whole lesson has been in sight.
-    for output in page.page.locator(".hp-page-widget").all():
-        output.scroll_into_view_if_needed()
-    page.rest()
-    yield _ratio(f"{name}: kernel's memory", [page.megabytes()], [bare.megabytes()], "MB", 1.4)
+
+def _lesson(site, name, bare, measures, loads):
+    if "paint" in measures:
+        yield _first_paint(site, name, loads)
+    if "bytes" in measures:
+        yield _first_visit(site, name)
+    if {"slider", "memory"}.isdisjoint(measures):
+        return
+    page = site.open(name)
+    if "slider" in measures:
+        yield from _slider(page, name, bare)
+    if "memory" in measures:
+        page.see_all()
+        yield _ratio(f"{name}: kernel's memory", [page.megabytes()], [bare.megabytes()], "MB", 1.4)
     page.close()
 
 
-def _heavy_views(open_page, bare):
-    page = open_page("sandbox")
+def _heavy_views(site, bare):
+    page = site.open("sandbox")
     page.tab.ready()
     slider = page.page.locator(".hp-slider", has_text=OFF_AXIS).first.locator(".noUi-target")
     for title, view in HEAVY_TABS.items():
@@ -155,15 +220,29 @@ def _heavy_views(open_page, bare):
     page.close()
 
 
-def measure(*names, loads=LOADS):
+def measure(*names, measures=MEASURES, loads=LOADS):
     """``names`` are lessons, such as "03-hill", or "heavy" for the coarse pictures; by default all."""
-    names = names or [*(path.stem for path in lesson_paths(shipped_folder())), "heavy"]
-    with _site() as open_page:
-        bare = open_page("bare")
-        bare.tab.ready()
+    lessons = [path.stem for path in lesson_paths(shipped_folder())]
+    with _site(lessons[0]) as site:
+        bare = site.open("bare")
+        bare.tab.settle()
         bare.grab(bare.page.locator(".noUi-target"), bare.page.locator(".bqplot.figure"))
-        for name in names:
-            yield from (
-                _heavy_views(open_page, bare) if name == "heavy" else _lesson(open_page, name, bare, loads)
-            )
+        for name in names or [*lessons, "heavy"]:
+            if name != "heavy":
+                yield from _lesson(site, name, bare, measures, loads)
+            elif "slider" in measures:
+                yield from _heavy_views(site, bare)
         bare.close()
+
+
+if __name__ == "__main__":
+    parser = argparse.ArgumentParser(prog="python -m tests.benchmarks.pages", description=measure.__doc__)
+    parser.add_argument("names", nargs="*")
+    parser.add_argument("--measures", nargs="+", choices=MEASURES, default=MEASURES)
+    parser.add_argument(
+        "--loads", type=int, default=LOADS, help="how many loads a first paint is the median of"
+    )
+    options = parser.parse_args()
+    print(HEADER)
+    for figure in measure(*options.names, measures=options.measures, loads=options.loads):
+        print(figure.row(), flush=True)
