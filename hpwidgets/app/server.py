@@ -20,7 +20,7 @@ from voila.shutdown_kernel_handler import VoilaShutdownKernelHandler
 from voila.tornado.kernel_websocket_handler import VoilaKernelWebsocketHandler
 from voila.tornado.treehandler import TornadoVoilaTreeHandler
 
-from hpwidgets.app.assets import asset_routes
+from hpwidgets.app.assets import ASSET_SETTINGS, asset_routes
 from hpwidgets.app.kernels import configure_kernels
 from hpwidgets.app.rendering import LessonHandler
 from hpwidgets.app.voilaconfig import configure_pages
@@ -49,7 +49,7 @@ class _LessonServer(Voila):
         return [
             *(route for route in stock if route[1] in _KERNEL_HANDLERS),
             *((r[0], PageSocket) for r in stock if r[1] is VoilaKernelWebsocketHandler),
-            *asset_routes(stock),
+            *asset_routes(),
             (r"/(?:voila/?|voila/tree/?)?", TornadoVoilaTreeHandler, pages),
             (r"/voila/render/(.*)", LessonHandler, lessons),
             (r".*", _NotFoundHandler, pages),
@@ -110,7 +110,7 @@ def serve(folder: Path, listener: socket.socket, *, open_browser: bool) -> None:
         # The user's own Voila settings are for other dashboards.
         config_file_paths=[],
         # Refuse requests that name another host, as a web page that rebinds its name to loopback would.
-        tornado_settings={"allow_remote_access": False},
+        tornado_settings={**ASSET_SETTINGS, "allow_remote_access": False},
     )
     for name in ("tornado.access", "tornado.application", "tornado.general"):
         logging.getLogger(name).setLevel(logging.ERROR)

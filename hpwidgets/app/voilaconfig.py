@@ -9,6 +9,7 @@ from urllib.parse import quote
 from traitlets.config import Config
 
 from hpwidgets import __version__
+from hpwidgets.app.assets import asset_addresses
 from hpwidgets.app.course import read_lessons
 
 # Laid out as a Jupyter data directory, since that is the only place where Voila looks for templates.
@@ -32,6 +33,7 @@ def configure_pages(config: Config, folder: str = "") -> None:
     data_path = [str(DATA_DIRECTORY), *filter(None, [os.environ.get("JUPYTER_PATH")])]
     os.environ["JUPYTER_PATH"] = os.pathsep.join(data_path)
 
+    config.ServerApp.jpserver_extensions.update({"hpwidgets.app.assets": True})
     voila = config.VoilaConfiguration
     voila.template = "hpwidgets"
     voila.allow_template_override = "NO"
@@ -75,7 +77,7 @@ def _add_course(
             }
         )
     # Given either of these, as a Jupyter server does, Voila fetches MathJax rather than use its own copy.
-    page_config.update(fullMathjaxUrl=None, mathjaxConfig=None)
+    page_config.update(fullMathjaxUrl=None, mathjaxConfig=None, **asset_addresses(settings, base_url))
     # Voila's own application puts itself in the settings; a Jupyter server keeps its root for JupyterLab.
     standalone = "voila" in settings
     page_config["course"] = {

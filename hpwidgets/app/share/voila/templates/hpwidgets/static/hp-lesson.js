@@ -119,8 +119,20 @@ window.hpLesson = (() => {
     document.getElementById(location.hash.slice(1))?.scrollIntoView();
   }
 
+  // Voila sets out on the load event, after the last cell. It may do so at once, since hp-start.js stops it in
+  // time. Should its listener no longer be recognised, it just starts later.
+  const listen = window.addEventListener;
+  window.addEventListener = function (type, listener, ...options) {
+    if (type !== "load" || !String(listener).includes("federated_extensions")) {
+      return listen.call(this ?? window, type, listener, ...options);
+    }
+    window.addEventListener = listen;
+    queueMicrotask(listener);
+  };
+  const arrived = new Promise((resolve) => document.addEventListener("DOMContentLoaded", resolve));
+
   notice.querySelector("button").addEventListener("click", () => location.reload());
-  document.addEventListener("DOMContentLoaded", start);
+  arrived.then(start);
   // Voila stops the kernel on beforeunload, which phones never send and which also fires when the page
   // stays (a download, a mail link). Wait for pagehide instead.
   addEventListener("beforeunload", (event) => event.stopImmediatePropagation());
@@ -132,5 +144,5 @@ window.hpLesson = (() => {
   // Voila calls this while a slow cell runs.
   window.voila_heartbeat = () => {};
 
-  return { advance };
+  return { advance, arrived };
 })();
