@@ -10,8 +10,8 @@ from pathlib import Path
 
 from hpwidgets import __version__
 from hpwidgets.app.course import copy_lessons, lesson_paths, shipped_folder
+from hpwidgets.app.room.address import LOOPBACK, AddressError, listen
 
-LOOPBACK = "127.0.0.1"
 DEFAULT_PORT = 8866
 
 
@@ -28,7 +28,7 @@ def main(argv: Sequence[str] | None = None) -> int:
         elif arguments.command == "mark":
             _mark(arguments.directory.expanduser(), arguments.lessons.expanduser(), arguments.output)
         else:
-            _serve(arguments.lessons.expanduser(), arguments.port, open_browser=not arguments.no_browser)
+            _serve(arguments)
     except _CommandError as error:
         print(f"hpwidgets: {error}", file=sys.stderr)
         return 1
@@ -41,7 +41,7 @@ def _parser() -> argparse.ArgumentParser:
     parser = argparse.ArgumentParser(
         prog="hpwidgets",
         description="Open interactive lessons on host-parasitoid dynamics in your browser. "
-        "Only this computer can reach them.",
+        "Only this computer can reach them, unless you give --host.",
         allow_abbrev=False,
     )
     parser.add_argument("--version", action="version", version=f"hpwidgets {__version__}")
@@ -49,6 +49,18 @@ def _parser() -> argparse.ArgumentParser:
         "--port",
         type=_port,
         help=f"port to listen on; 0 takes any free one (default: {DEFAULT_PORT} if free)",
+    )
+    parser.add_argument(
+        "--host",
+        metavar="ADDRESS",
+        help="serve a class, with a join code, at this address or name of this computer; 0.0.0.0 means all "
+        "its networks. It is unencrypted, so use a trusted network",
+    )
+    parser.add_argument(
+        "--max-pages",
+        type=_page_count,
+        metavar="N",
+        help="the most lesson pages that may be open at once (default: as many as fit in memory)",
     )
     parser.add_argument("--no-browser", action="store_true", help="print the address without opening it")
     parser.add_argument(
@@ -87,6 +99,12 @@ def _parser() -> argparse.ArgumentParser:
 def _port(text: str) -> int:
     if not (text.isdecimal() and int(text) <= 65535):
         raise argparse.ArgumentTypeError(f"a port is a whole number from 0 to 65535, not {text!r}")
+    return int(text)
+
+
+def _page_count(text: str) -> int:
+    if not (text.isdecimal() and int(text) > 0):
+        raise argparse.ArgumentTypeError(f"a number of pages is a whole number from 1 up, not {text!r}")
     return int(text)
 
 
@@ -132,22 +150,31 @@ def _mark(folder: Path, lessons: Path, output: Path | None) -> None:
     print(f"Wrote {len(rows)} row{'s' * (len(rows) > 1)} to {target}")
 
 
-def _serve(folder: Path, port: int | None, *, open_browser: bool) -> None:
+def _serve(arguments: argparse.Namespace) -> None:
+    folder, host = arguments.lessons.expanduser(), arguments.host
     _require_lessons(folder, "serve")
-    with _listen(port) as listener:
+    with _listen(LOOPBACK if host is None else host, arguments.port) as listener:
         # Voila takes seconds to import, which --help and a mistaken port should not wait for.
         from hpwidgets.app.server import serve
 
-        serve(folder.resolve(), listener, open_browser=open_browser)
+        serve(
+            folder.resolve(),
+            listener,
+            open_browser=not arguments.no_browser,
+            host=host,
+            max_pages=arguments.max_pages,
+        )
 
 
-def _listen(port: int | None) -> socket.socket:
+def _listen(host: str, port: int | None) -> socket.socket:
     try:
-        return socket.create_server((LOOPBACK, DEFAULT_PORT if port is None else port))
+        return listen(host, DEFAULT_PORT if port is None else port)
+    except AddressError as error:
+        raise _CommandError(f"cannot serve on {host!r}: {error}") from error
     except OSError as error:
         reason = "is already in use" if error.errno == errno.EADDRINUSE else f"is refused ({error.strerror})"
         if port is not None:
             advice = "Choose another with --port, or use --port 0 for any free one."
             raise _CommandError(f"port {port} {reason}. {advice}") from error
         print(f"Port {DEFAULT_PORT} {reason}, so the lessons will use another.", flush=True)
-        return _listen(0)
+        return _listen(host, 0)

@@ -7,11 +7,14 @@ import socket
 import sys
 import threading
 import webbrowser
+from functools import partial
 from pathlib import Path
 from typing import Any
 
+import zmq
 from jupyter_server.services.kernels.handlers import KernelHandler
 from tornado.httpserver import HTTPServer
+from tornado.ioloop import PeriodicCallback
 from tornado.web import HTTPError
 from traitlets.config import Config
 from voila.app import Voila
@@ -22,13 +25,19 @@ from voila.tornado.treehandler import TornadoVoilaTreeHandler
 
 from hpwidgets.app.assets import ASSET_SETTINGS, asset_routes
 from hpwidgets.app.kernels import configure_kernels
-from hpwidgets.app.rendering import LessonHandler
+from hpwidgets.app.kernels.forks import CAN_FORK
+from hpwidgets.app.room import address, capacity, terminal
+from hpwidgets.app.room.door import Door
+from hpwidgets.app.room.places import Places, Stage
+from hpwidgets.app.room.queueing import ManagedKernels, QueuedLessonHandler, is_news
 from hpwidgets.app.voilaconfig import configure_pages
 from hpwidgets.app.websocket import PageSocket
 
 # A closing page stops its own kernel. This covers those that vanish without a word.
 ABANDONED_AFTER_SECONDS = 90
-_OPEN_FILES = 8192
+_REVIEW_MILLISECONDS = 250
+# Only the join form and a closing page send a body. Uploads go by the websocket.
+_LARGEST_BODY = 64 * 1024
 
 _KERNEL_HANDLERS = (KernelHandler, VoilaShutdownKernelHandler)
 _STOP_SIGNALS = [getattr(signal, name) for name in ("SIGINT", "SIGTERM", "SIGHUP") if hasattr(signal, name)]
@@ -41,17 +50,21 @@ class _NotFoundHandler(BaseVoilaHandler):
 
 class _LessonServer(Voila):
     listener: socket.socket
+    room_host: str | None
+    max_pages: int | None
 
     def init_handlers(self) -> list[Any]:
         pages = {"voila_configuration": self.voila_configuration}
         lessons = {**pages, "template_paths": self.template_paths, "config": self.config}
         stock = super().init_handlers()
+        assets = asset_routes()
+        self._public = {route[1] for route in assets}
         return [
             *(route for route in stock if route[1] in _KERNEL_HANDLERS),
             *((r[0], PageSocket) for r in stock if r[1] is VoilaKernelWebsocketHandler),
-            *asset_routes(),
+            *assets,
             (r"/(?:voila/?|voila/tree/?)?", TornadoVoilaTreeHandler, pages),
-            (r"/voila/render/(.*)", LessonHandler, lessons),
+            (r"/voila/render/(.*)", QueuedLessonHandler, lessons),
             (r".*", _NotFoundHandler, pages),
         ]
 
@@ -69,35 +82,75 @@ class _LessonServer(Voila):
             if signal.getsignal(number) is not signal.SIG_IGN or number == signal.SIGINT:  # respect nohup
                 signal.signal(number, lambda *_: loop.is_closed() or loop.call_soon_threadsafe(stopping.set))
 
-        server = HTTPServer(self.app)
+        places = self.app.settings["places"] = self._make_places()
+        door = self.app.settings["door"] = self._make_door()
+        server = HTTPServer(
+            door or self.app, max_body_size=_LARGEST_BODY, idle_connection_timeout=120, body_timeout=60
+        )
         self.listener.setblocking(False)
         server.add_socket(self.listener)
-        url = "http://{}:{}/".format(*self.listener.getsockname())
-        print(f"The lessons are at {url}\nPress Ctrl-C to stop.", flush=True)
-        if self.open_browser:
-            threading.Thread(target=webbrowser.open, args=[url], daemon=True).start()
+        self._announce(door)
+        tally = terminal.Tally(sys.stdout, places.limit)
+
+        def review() -> None:
+            places.review()
+            tally.show(places.count(Stage.STARTING, Stage.OPEN), places.count(Stage.WAITING))
+
+        reviews = PeriodicCallback(review, _REVIEW_MILLISECONDS)
+        reviews.start()
 
         await stopping.wait()
         server.stop()
+        reviews.stop()
+        places.close()
+        tally.close()
         # Pages that were still loading now fail, which is no news to the person who stopped them.
         logging.disable(logging.CRITICAL)
         await self.kernel_manager.shutdown_all(now=True)
 
+    def _make_places(self) -> Places:
+        by_files = capacity.allow_open_files()
+        # ZeroMQ's own limit of 1,023 sockets would be reached before that on files.
+        context = self.kernel_manager.context
+        context.set(zmq.MAX_SOCKETS, min(context.get(zmq.SOCKET_LIMIT), max(1023, 16 * by_files)))
+        kernels, at_once = ManagedKernels(self.kernel_manager), capacity.cores() + 1
+        if self.max_pages:
+            return Places(kernels, min(self.max_pages, by_files), at_once)
+        page = capacity.FORKED_PAGE if CAN_FORK else capacity.ORDINARY_PAGE
+        spare = partial(capacity.pages_that_fit, page)
+        return Places(kernels, max(1, min(spare(), by_files)), at_once, spare)
 
-def _allow_open_files() -> None:
-    """Each page holds a few dozen sockets, so the usual limit of 256 or 1,024 is too low for a class."""
-    if sys.platform != "win32":
-        import resource
+    def _make_door(self) -> Door | None:
+        if self.room_host is None:
+            return None
+        pages = {"voila_configuration": self.voila_configuration}
+        return Door(self.app, self.listener.getsockname()[1], self._public, pages)
 
-        soft, hard = resource.getrlimit(resource.RLIMIT_NOFILE)
-        wanted = _OPEN_FILES if hard == resource.RLIM_INFINITY else min(_OPEN_FILES, hard)
-        if 0 <= soft < wanted:
-            resource.setrlimit(resource.RLIMIT_NOFILE, (wanted, hard))
+    def _announce(self, door: Door | None) -> None:
+        urls = address.urls(self.room_host, self.listener)
+        lines, link = [f"The lessons are at {urls[0]}"], urls[0]
+        if door:
+            lines += terminal.invitation(
+                urls, str(door.code), address.reaches_others(self.listener), sys.stdout
+            )
+            link = terminal.join_link(urls[0], str(door.code))
+        terminal.say("\n".join([*lines, "Press Ctrl-C to stop.\n"]), sys.stdout)
+        if self.open_browser:
+            threading.Thread(target=webbrowser.open, args=[link], daemon=True).start()
 
 
-def serve(folder: Path, listener: socket.socket, *, open_browser: bool) -> None:
-    """Serve the notebooks in ``folder`` on a bound socket until a signal says stop."""
-    _allow_open_files()
+def serve(
+    folder: Path,
+    listener: socket.socket,
+    *,
+    open_browser: bool,
+    host: str | None = None,
+    max_pages: int | None = None,
+) -> None:
+    """Serve the notebooks in ``folder`` on a bound socket until a signal says stop.
+
+    Given the ``host`` that the socket was bound to, this is a room, which asks for a join code.
+    """
     config = Config()
     configure_pages(config)
     configure_kernels(config, ABANDONED_AFTER_SECONDS)
@@ -110,10 +163,15 @@ def serve(folder: Path, listener: socket.socket, *, open_browser: bool) -> None:
         # The user's own Voila settings are for other dashboards.
         config_file_paths=[],
         # Refuse requests that name another host, as a web page that rebinds its name to loopback would.
-        tornado_settings={**ASSET_SETTINGS, "allow_remote_access": False},
+        # A room may go by any name, since such a page has neither the code nor the cookie.
+        tornado_settings={**ASSET_SETTINGS, "allow_remote_access": host is not None},
     )
-    for name in ("tornado.access", "tornado.application", "tornado.general"):
+    for name in ("tornado.application", "tornado.general"):
         logging.getLogger(name).setLevel(logging.ERROR)
-    server.listener = listener
+    # It would print a line for each page that is told to try again.
+    logging.getLogger("tornado.access").setLevel(logging.CRITICAL)
+    for log in server.log, logging.getLogger("traitlets"), logging.getLogger("asyncio"):
+        log.addFilter(is_news)
+    server.listener, server.room_host, server.max_pages = listener, host, max_pages
     server.initialize([])
     server.start()

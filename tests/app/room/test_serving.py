@@ -1,0 +1,185 @@
+"""A real room on loopback, visited by plain HTTP clients."""
+
+import json
+import re
+import sys
+from http.client import HTTPConnection
+from http.cookies import SimpleCookie
+from urllib.parse import urlsplit
+
+import pytest
+
+from tests.browser.harness import Server, wait_until, write_notebook
+
+pytestmark = pytest.mark.slow
+
+LESSON = "/voila/render/query.ipynb"
+HELD = "/voila/render/held.ipynb"
+SOCKET = {
+    "Connection": "Upgrade",
+    "Upgrade": "websocket",
+    "Sec-WebSocket-Version": "13",
+    "Sec-WebSocket-Key": "MDEyMzQ1Njc4OWFiY2RlZg==",
+}
+# One core, so two lessons start at once on any machine.
+COMMAND = """
+import sys
+from hpwidgets.app import cli
+from hpwidgets.app.room import capacity
+capacity.cores = lambda: 1
+cli.main(["--no-browser", "--port", "0", "--lessons", ".", *sys.argv[1:]])
+"""
+
+
+class Visitor:
+    def __init__(self, server):
+        self.server, self.cookies, self.pages = server, SimpleCookie(), []
+
+    def send(self, path, method="GET", body=None, **headers):
+        connection = HTTPConnection(urlsplit(self.server.url).netloc, timeout=60)
+        cookies = "; ".join(f"{name}={cookie.coded_value}" for name, cookie in self.cookies.items())
+        connection.request(method, path, body, {"Cookie": cookies, **headers})
+        response = connection.getresponse()
+        response.leave = connection.close
+        for line in response.headers.get_all("Set-Cookie", []):
+            self.cookies.load(line)
+        return response
+
+    def join(self):
+        assert self.send(f"/?code={code_of(self.server)}").status == 303
+        return self
+
+    def read(self, response):
+        text = response.read().decode()
+        self.pages.append(re.search(r'"kernelId": "(.*?)"', text)[1])
+        return text
+
+    def close_pages(self):
+        while self.pages:
+            xsrf = {"X-XSRFToken": self.cookies["_xsrf"].value}
+            assert self.send(f"/voila/api/shutdown/{self.pages.pop()}", "POST", **xsrf).status == 204
+
+
+def code_of(server):
+    return re.search(r"^Join code: (\w{4}-\w{4})$", server.log, re.MULTILINE)[1]
+
+
+def read_to(response, words):
+    while line := response.readline().decode():
+        if words in line:
+            return
+    raise AssertionError(f"the page ended without {words}")
+
+
+def start(home, *arguments):
+    write_notebook(home / "query.ipynb", "import os\nprint('query:' + os.environ['QUERY_STRING'] + ':end')")
+    write_notebook(home / "held.ipynb", "import os, time\nwhile not os.path.exists('go'): time.sleep(0.05)")
+    (home / "damaged.ipynb").write_text("{")
+    return Server([sys.executable, "-c", COMMAND, *arguments], home)
+
+
+@pytest.fixture(scope="module")
+def home(tmp_path_factory):
+    return tmp_path_factory.mktemp("room")
+
+
+@pytest.fixture(scope="module")
+def running(home):
+    with start(home, "--host", "127.0.0.1", "--max-pages", "5") as server:
+        yield server
+
+
+@pytest.fixture
+def room(running, home):
+    yield running
+    (home / "go").unlink(missing_ok=True)
+    wait_until(lambda: not running.kernels(), "every kernel has gone")
+    assert "Traceback" not in running.log
+
+
+def test_the_invitation(room):
+    assert room.log.splitlines()[:2] == [f"The lessons are at {room.url}", f"Join code: {code_of(room)}"]
+    assert re.search("unencrypted.*trusted network", room.log)
+
+
+def test_without_the_code_nothing_starts_or_reaches_a_kernel(room):
+    student, stranger = Visitor(room).join(), Visitor(room)
+    student.read(student.send(LESSON))
+    kernel = f"/api/kernels/{student.pages[0]}"
+    stranger.cookies["_xsrf"] = student.cookies["_xsrf"].value
+    stranger.cookies[f"hpwidgets-room-{urlsplit(room.url).port}"] = "0123456789abcdef." + "0" * 32
+    xsrf = {"X-XSRFToken": student.cookies["_xsrf"].value}
+    for path in "/", LESSON, kernel, f"/voila/api/shutdown/{student.pages[0]}", "/anything":
+        for method in "GET", "HEAD", "POST", "DELETE", "OPTIONS":
+            assert stranger.send(path, method, **xsrf).status == 403, (method, path)
+    assert stranger.send(f"{kernel}/channels", **SOCKET).status == 403
+    assert stranger.send("/voila/static/hp-room.css").status == 200
+    assert len(room.kernels()) == 1
+    assert json.load(student.send(kernel))["connections"] == 0
+
+    assert student.send(f"{kernel}/channels", Origin="http://elsewhere.invalid", **SOCKET).status == 403
+    socket = student.send(f"{kernel}/channels", Origin=room.url.rstrip("/"), **SOCKET)
+    assert socket.status == 101
+    student.close_pages()
+
+
+def test_a_link_joins_and_the_code_goes_no_further(room):
+    student, query = Visitor(room), f"state={'Ab_-' * 10_000}&x=a%20b+c"
+    typed = code_of(room).lower().replace("-", "+")
+    answer = student.send(f"{LESSON}?code={typed}&{query}", Host="class.test")
+    assert answer.headers["Location"] == f"{LESSON}?{query}"
+    (cookie,) = [cookie for name, cookie in student.cookies.items() if name.startswith("hpwidgets-room")]
+    assert (cookie["httponly"], cookie["samesite"]) == (True, "Lax")
+    assert student.send(f"{LESSON}?x=1&%63ode=STALE").headers["Location"] == f"{LESSON}?x=1"
+    text = student.read(student.send(f"{LESSON}?{query}"))
+    assert f"query:{query.replace('&', '&amp;')}:end" in text
+    assert code_of(room) not in text
+    student.close_pages()
+
+
+def test_the_queue_moves_and_the_cap_holds(room, home):
+    visitors = [Visitor(room).join() for _ in range(6)]
+    answers = [visitor.send(HELD) for visitor in visitors]
+    assert [answer.status for answer in answers] == [200] * 5 + [503]
+    assert "Retry-After" in answers[5].headers
+    assert "The server is full" in answers[5].read().decode()
+    assert visitors[5].send(HELD, "HEAD").status == 503
+    read_to(answers[4], "hpQueue.place(3)")
+    answers[2].leave()
+    read_to(answers[4], "hpQueue.place(2)")
+    assert visitors[5].send(HELD, "HEAD").status == 200
+    wait_until(lambda: len(room.kernels()) == 2, "two lessons are running")
+    # One who leaves while the lesson runs loses the kernel, and lets the next start.
+    answers[0].leave()
+    read_to(answers[4], "hpQueue.place(1)")
+
+    damaged = visitors[5].send("/voila/render/damaged.ipynb")
+    (home / "go").touch()
+    for index in 1, 3, 4:
+        assert "hp-page-onward" in visitors[index].read(answers[index])
+    assert "Unreadable Notebook" in damaged.read().decode()
+    wait_until(lambda: len(room.kernels()) == 3, "only those who stayed have kernels")
+    wait_until(lambda: "3 pages open (at most 5), 0 waiting" in room.log, "the terminal counts them")
+    for visitor in visitors:
+        visitor.close_pages()
+
+
+def test_the_cap_holds_without_a_room_and_code_is_an_ordinary_argument(tmp_path):
+    with start(tmp_path, "--max-pages", "1") as server:
+        visitor = Visitor(server)
+        assert "query:code=1:end" in visitor.read(visitor.send(f"{LESSON}?code=1"))
+        assert visitor.send(LESSON).status == 503
+        visitor.close_pages()
+        visitor.read(visitor.send(LESSON))
+        assert "Join code" not in server.log
+
+
+# Last, since it uses up this address's guesses.
+def test_only_wrong_guesses_are_limited_and_those_who_have_joined_carry_on(room):
+    students = [Visitor(room).join() for _ in range(100)]
+    prankster = Visitor(room)
+    statuses = [prankster.send("/?code=AAAA-AAAA").status for _ in range(60)]
+    assert statuses[:30] == [403] * 30
+    assert 429 in statuses
+    assert students[0].send("/").status == 200
+    assert students[1].send("/?code=AAAA-AAAA").status == 303
