@@ -108,6 +108,14 @@ function followChecks(root, tell, signal) {
   );
 }
 
+// A lesson's page hides what follows a veiled dashboard's output. It is told when that ends, since a style
+// rule that looked inside the dashboard would restyle the rest of the lesson at every change of a plot.
+function reportUnveiling(root, signal) {
+  const look = () => root.matches(".hp-veiled") || root.closest(".hp-page-veiled")?.classList.remove("hp-page-veiled");
+  watch(root, { attributeFilter: ["class"] }, signal, look);
+  look();
+}
+
 function connect(root, el, model, signal) {
   const component = Number(root.className.match(/\bhp-id-(\d+)/)[1]);
   let dragged = false;
@@ -138,6 +146,7 @@ function connect(root, el, model, signal) {
     for (const type of ["pointerdown", "focusin"]) root.addEventListener(type, look, { signal, capture: true });
     followMoves(root, (slider) => model.send({ component, event: "grab", slider }), signal);
   }
+  if (root.matches(".hp-explorer")) reportUnveiling(root, signal);
   if (root.matches(".hp-controls")) offerFolding(root, signal);
   if (root.matches(".hp-verdict")) keepHeight(root, signal);
   if (root.matches(".hp-exercise")) {

@@ -102,6 +102,7 @@ class View(Configurable, Exporting, Pointable):
             # New words would have the page laid out again before it paints.
             updates.later(self.write_captions)
             return
+        self.set_class("hp-untitled", not self.title)
         if self.title:
             legend = "".join(plot.legend for plot in self.plots)
             self._heading.value = (
