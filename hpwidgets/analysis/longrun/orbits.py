@@ -76,10 +76,7 @@ class Orbits:
             block[:, 0] = self.state
             hosts, parasitoids = block
             if self.logs:
-                for row in range(1, len(hosts)):
-                    hosts[row], parasitoids[row] = self.model.advance_logs(
-                        hosts[row - 1], parasitoids[row - 1]
-                    )
+                self._fill_logs(hosts, parasitoids)
                 self._end_broken_runs(block)
             else:
                 self.model.fill(hosts, parasitoids)
@@ -90,6 +87,14 @@ class Orbits:
                 raise _AllUnsafeError
             yield done, block
             self.tick((len(hosts) - 1) * self.size)
+
+    def _fill_logs(self, hosts: np.ndarray, parasitoids: np.ndarray) -> None:
+        if self.size == 1 and not any(map(np.ndim, self.model.values.values())):
+            # Single numbers are far quicker than arrays of one.
+            hosts, parasitoids = hosts[:, 0], parasitoids[:, 0]
+        advance = self.model.advance_logs
+        for row in range(1, len(hosts)):
+            hosts[row], parasitoids[row] = advance(hosts[row - 1], parasitoids[row - 1])
 
     def _end_broken_runs(self, block: np.ndarray) -> None:
         broken = np.isnan(block).any(axis=0)

@@ -89,11 +89,19 @@ class _Tangent:
 
     def follow(self, orbits: Orbits, block: np.ndarray, weights: np.ndarray) -> None:
         shape = block[0, 1:].shape
-        steps = zip(*(_spread(entry, shape) for entry in orbits.derivatives(block)), strict=True)
-        u, v = self.u, self.v
-        first, second = np.empty((2, orbits.size))
-        add, multiply = np.add, np.multiply
+        entries = [_spread(entry, shape) for entry in orbits.derivatives(block)]
         squares = np.empty((-(-shape[0] // GROUP), orbits.size))
+        (self._carry_one if orbits.size == 1 else self._carry_many)(entries, squares)
+        # Each group's growth takes the weight at its middle, which the smooth weights allow.
+        middles = np.minimum(np.arange(len(squares)) * GROUP + GROUP // 2, shape[0] - 1)
+        self.growth += (weights[:, middles - 1] + weights[:, middles]) / 4 @ np.log(squares)
+
+    def _carry_many(self, entries: list[np.ndarray], squares: np.ndarray) -> None:
+        """Fill ``squares`` with the disturbance's squared growth over each group of steps."""
+        steps = zip(*entries, strict=True)
+        u, v = self.u, self.v
+        first, second = np.empty((2, len(u)))
+        add, multiply = np.add, np.multiply
         for square in squares:
             for xx, xy, yx, yy in islice(steps, GROUP):
                 multiply(xy, v, first)
@@ -105,9 +113,19 @@ class _Tangent:
             np.sqrt(add(multiply(u, u, first), multiply(v, v, second), square), first)
             u /= first
             v /= first
-        # Each group's growth takes the weight at its middle, which the smooth weights allow.
-        middles = np.minimum(np.arange(len(squares)) * GROUP + GROUP // 2, shape[0] - 1)
-        self.growth += (weights[:, middles - 1] + weights[:, middles]) / 4 @ np.log(squares)
+
+    def _carry_one(self, entries: list[np.ndarray], squares: np.ndarray) -> None:
+        """The same sums in Python's own floats, which are far quicker than arrays of one."""
+        steps = zip(*(entry[:, 0].tolist() for entry in entries), strict=True)
+        u, v = self.u.item(), self.v.item()
+        for group in range(len(squares)):
+            for xx, xy, yx, yy in islice(steps, GROUP):
+                u, v = xx * u + xy * v, yy * v + yx * u
+            v += 1e-150
+            squares[group] = square = u * u + v * v
+            length = np.sqrt(square)
+            u, v = float(u / length), float(v / length)
+        self.u[0], self.v[0] = u, v
 
 
 def _spread(entry: Values, shape: tuple[int, ...]) -> np.ndarray:

@@ -187,8 +187,11 @@ class Step:
     def advance_logs(self, x: Values, y: Values) -> Pair:
         next_x, next_y = self._step(x, y)
         # The quickest look for a NaN, since a run asks at every generation. Infinities may give false alarms.
-        same_shape = next_x.shape == next_y.shape
-        if math.isnan(np.vdot(next_x, next_y) if same_shape else (next_x + next_y).sum()):
+        if next_x.shape != next_y.shape:
+            probe = (next_x + next_y).sum()
+        else:
+            probe = np.vdot(next_x, next_y) if next_x.shape else float(next_x) * float(next_y)
+        if math.isnan(probe):
             next_x, next_y = self._limits("advance_logs", x, y, [next_x, next_y])
         return next_x, next_y
 

@@ -108,6 +108,9 @@ class Bound:
 
     def fill(self, hosts: np.ndarray, parasitoids: np.ndarray) -> None:
         """Run a step from row to row in place. Its outputs must be two calls of their own that vary."""
+        if hosts.shape[1] == 1:
+            self._fill_one(hosts[:, 0], parasitoids[:, 0])
+            return
         program = self._program
         # NumPy takes an array faster than a single number.
         kept = [hosts[0], parasitoids[0], *map(np.asarray, self._values)]
@@ -121,6 +124,16 @@ class Bound:
         ]
         # Each turn of this takes every step once, with no Python in between.
         deque(islice(zip(*steps, strict=False), len(hosts) - 1), maxlen=0)
+
+    def _fill_one(self, hosts: np.ndarray, parasitoids: np.ndarray) -> None:
+        """Single numbers are far quicker than arrays of one."""
+        values = [hosts[0], parasitoids[0], *(np.ravel(value)[0] for value in self._values)]
+        steps, (next_hosts, next_parasitoids) = self._program.quick_steps, self._program.outputs
+        for row in range(1, len(hosts)):
+            for function, fetch, single, place in steps:
+                values[place] = function(fetch(values)) if single else function(*fetch(values))
+            hosts[row] = values[0] = values[next_hosts]
+            parasitoids[row] = values[1] = values[next_parasitoids]
 
 
 def _in_place(function: Callable[..., Any]) -> Callable[..., Any]:
