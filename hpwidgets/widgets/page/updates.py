@@ -1,4 +1,4 @@
-"""How changes reach the page: many in one message, and while a slider moves, the watched plot first."""
+"""How changes reach the page: many in one message, and while a slider moves, plots before words."""
 
 from __future__ import annotations
 
@@ -6,7 +6,7 @@ import asyncio
 import threading
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
-from typing import Any, TypeVar
+from typing import Any, NamedTuple, TypeVar
 
 import ipywidgets as w
 
@@ -16,6 +16,13 @@ _Widget = TypeVar("_Widget", bound=w.Widget)
 
 # What was put off is done when the page has painted, or after this long if it does not say so.
 _PATIENCE_SECONDS = 0.15
+# Long enough for the kernel's sending thread to get the first plot out, which needs the interpreter lock.
+_SENDING_SECONDS = 0.002
+
+
+class _Volunteer(NamedTuple):
+    draw: Callable[[], bool]
+    is_quick: bool
 
 
 def running_loop() -> asyncio.AbstractEventLoop | None:
@@ -23,6 +30,14 @@ def running_loop() -> asyncio.AbstractEventLoop | None:
         return asyncio.get_running_loop()
     except RuntimeError:
         return None
+
+
+def _work_off(actions: dict[Callable[[], object], None]) -> None:
+    """An action may add others."""
+    while actions:
+        action = next(iter(actions))
+        del actions[action]
+        action()
 
 
 class Updates:
@@ -37,8 +52,10 @@ class Updates:
         self._bridge: w.Widget | None = None
         self._watched: Sequence[int] = ()
         self._held: dict[w.Widget, dict[str, Change]] | None = None
-        self._put_off: dict[Callable[[], None], None] = {}
-        self._candidates: dict[int, Callable[[], bool]] | None = None
+        self._put_off: dict[Callable[[], object], None] = {}
+        self._next_plots: dict[Callable[[], object], None] = {}
+        self._candidates: dict[int, _Volunteer] | None = None
+        self._follow_up: asyncio.TimerHandle | None = None
         self._reminder: asyncio.TimerHandle | None = None
 
     def listen(self, bridge: w.Widget) -> None:
@@ -87,12 +104,17 @@ class Updates:
                 state = {name: change.value for name, change in traits.items()}
                 changes.append({"id": widget.model_id, "state": state, "paths": [path for path, _ in parts]})
                 buffers += [buffer for _, buffer in parts]
-        if self._bridge is not None and (changes or self._put_off):
-            self._bridge.send({"changes": changes, "more": bool(self._put_off)}, buffers)
+        # The page says when the last of the plots shows, and paints the first before it takes any more.
+        first, more = bool(self._next_plots), bool(self._put_off and not self._next_plots)
+        if self._bridge is not None and (changes or more):
+            self._bridge.send({"changes": changes, "more": more, "first": first}, buffers)
 
     @contextmanager
     def by_hand(self) -> Iterator[None]:
-        """For a change made by dragging: one view follows it now, and the rest once that shows."""
+        """For a change made by dragging: one view follows it now, and the other quick plots in sight next.
+
+        All else waits until those show.
+        """
         with self.together():
             if self._candidates is not None or not self._has_page or not (loop := running_loop()):
                 yield
@@ -104,10 +126,25 @@ class Updates:
                 candidates, self._candidates = self._candidates, None
                 if self._put_off and self._reminder is None:
                     self._reminder = loop.call_later(_PATIENCE_SECONDS, self.catch_up)
-                any(candidates[number]() for number in self._watched if number in candidates)
+                seen = iter([candidates[number] for number in self._watched if number in candidates])
+                any(view.draw() for view in seen)
+                self._next_plots |= dict.fromkeys(view.draw for view in seen if view.is_quick)
+                if self._next_plots and self._follow_up is None:
+                    self._follow_up = loop.call_later(_SENDING_SECONDS, self._draw_next_plots)
+
+    def _draw_next_plots(self) -> None:
+        with self.together():
+            if self._follow_up:
+                self._follow_up.cancel()
+            self._follow_up = None
+            _work_off(self._next_plots)
+
+    def after_first_plot(self, action: Callable[[], None]) -> None:
+        """For a view that goes ahead: do this with the other plots in sight."""
+        self._next_plots[action] = None
 
     def later(self, action: Callable[[], None]) -> None:
-        """For the view that goes first: do this with all else that has been put off."""
+        """For a view that goes ahead: do this with all else that has been put off."""
         self._put_off[action] = None
 
     def soon(self, action: Callable[[], None]) -> None:
@@ -118,18 +155,16 @@ class Updates:
             else:
                 self.later(action)
 
-    def volunteer(self, number: int, lead: Callable[[], bool]) -> None:
-        """Offer a component to go first within :meth:`by_hand`. ``lead`` tells if it had anything to do."""
+    def volunteer(self, number: int, draw: Callable[[], bool], is_quick: bool) -> None:
+        """Offer a component to go ahead within :meth:`by_hand`. ``draw`` tells if it had anything to do."""
         if self._candidates is not None:
-            self._candidates[number] = lead
+            self._candidates[number] = _Volunteer(draw, is_quick)
 
     def catch_up(self) -> None:
         """Do all that has been put off."""
         with self.together():
-            while self._put_off:
-                action = next(iter(self._put_off))
-                del self._put_off[action]
-                action()
+            self._draw_next_plots()
+            _work_off(self._put_off)
             if self._reminder:
                 self._reminder.cancel()
             self._reminder = None

@@ -63,7 +63,7 @@ class Plot:
         self._on_drag = on_drag
         self.spans: dict[str, Span] = {}
         self.legend = ""
-        # While this is set, what the plot is told to show waits until the page has painted a more urgent one.
+        # While this is set, what the plot is told to show waits until a more urgent one has been sent.
         self.patient = False
         self._waiting: tuple[Any, ...] | None = None
         unit = shared(bq.LinearScale, min=0, max=1, allow_padding=False)
@@ -82,7 +82,7 @@ class Plot:
         """Show these layers and no others, over a PNG ``picture`` that fills the plot."""
         self._waiting = (x, y, layers, picture) if self.patient else None
         if self._waiting:
-            updates.later(self._show_waiting)
+            updates.after_first_plot(self._show_waiting)
             return
         seen: Counter[Style] = Counter()
         wanted, legend = {}, []

@@ -96,22 +96,6 @@ def test_a_run_that_settles_far_higher_is_not_lost():
     assert up(roomy).high >= 900
 
 
-def test_the_leading_plot_waits_for_no_other_run():
-    state, asked = hp.State(hp.May()), []
-    own = hp.TimeSeries(state)
-    other = hp.Comparison(state, lambda model: asked.append(model.r) or model.replace(k=5))
-    for view in own, other:
-        state.unobserve(view.on_state_change)
-    state.set(r=4)
-    assert own._lead()
-    assert asked == [2]
-    for view in own, other:
-        state.observe(view.on_state_change)
-        view.refresh()
-    assert asked == [2, 4]
-    assert up(own) == up(other)
-
-
 @pytest.mark.parametrize("log", [False, True])
 @pytest.mark.parametrize("generations", [60, 600])
 @pytest.mark.parametrize("preset", ["2. Quasi-periodic", "3. Period 5", "4. Chaos"])

@@ -1,12 +1,25 @@
 // The page's side of updates.py: it unpacks many widgets' changes from one message, and says when they show.
 
-async function unpack(manager, { id, state, paths }, buffers) {
+// A hidden page paints nothing, so it is waited for at most this many milliseconds.
+const PAINT_PATIENCE = 100;
+
+function nextPaint() {
+  return new Promise((resolve) => {
+    const { port1, port2 } = new MessageChannel();
+    port1.onmessage = resolve;
+    requestAnimationFrame(() => port2.postMessage(null));
+    setTimeout(resolve, PAINT_PATIENCE);
+  });
+}
+
+async function unpack(manager, { id, state, paths }, buffers, turn) {
   paths.forEach((path, index) => {
     path.slice(0, -1).reduce((parent, key) => parent[key], state)[path.at(-1)] = buffers[index];
   });
   const widget = await manager.get_model(id);
   // In the widget's own queue, so that it keeps its place among ordinary messages.
   widget.state_change = widget.state_change
+    .then(() => turn)
     .then(() => widget.constructor._deserialize_state(state, manager))
     .then((values) => widget.set_state(values))
     .catch(console.error);
@@ -17,13 +30,22 @@ function receiveUpdates(model) {
   const [manager, sample] = [model.widget_manager, model.get("layout")];
   // Any other front end gets ordinary messages.
   if (!(manager?.get_model && sample?.state_change && sample.constructor._deserialize_state)) return;
-  model.on("msg:custom", async ({ changes, more }, buffers) => {
+  // What follows a slider's first plot waits until that is painted, or until the next move's comes.
+  let [turn, release] = [null, () => {}];
+  model.on("msg:custom", ({ changes, more, first }, buffers) => {
     if (!changes) return;
     const views = buffers.map((buffer) =>
       ArrayBuffer.isView(buffer) ? new DataView(buffer.buffer, buffer.byteOffset, buffer.byteLength) : new DataView(buffer),
     );
-    await Promise.allSettled(changes.map((change) => unpack(manager, change, views.splice(0, change.paths.length))));
-    if (more) requestAnimationFrame(() => setTimeout(() => model.send({ event: "shown" })));
+    const taken = Promise.allSettled([
+      turn,
+      ...changes.map((change) => unpack(manager, change, views.splice(0, change.paths.length), turn)),
+    ]);
+    if (first) {
+      release();
+      turn = new Promise((resolve) => taken.then(nextPaint).then((release = resolve)));
+    }
+    if (more) taken.then(nextPaint).then(() => model.send({ event: "shown" }));
   });
   model.send({ event: "listening" });
 }

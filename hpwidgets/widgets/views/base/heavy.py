@@ -24,6 +24,7 @@ class HeavyView(View):
 
     result: Any = None
     busy = False
+    is_quick = False
     # How many turns the view lets other views' stages go first.
     rank = 0.0
     css_classes = "hp-view hp-heavy"

@@ -27,10 +27,11 @@ def dormant() -> Iterator[None]:
 
 
 class Scheduled(Component):
-    """A component that follows a state. ``is_leading`` is set while it draws ahead of the other views."""
+    """A component that follows a state. ``is_leading`` is set while its plot goes ahead of all words."""
 
     state: State
     is_leading = False
+    is_quick = True
     _active = False
     _drawn: object = _NOTHING
 
@@ -85,11 +86,11 @@ class Scheduled(Component):
     def on_state_change(self, change: Any) -> None:
         if change["name"] != "playhead":  # A run that plays would hold up the background work for good.
             worker.give_way()
-        updates.volunteer(self.page_number, self._lead)
+        updates.volunteer(self.page_number, self._lead, self.is_quick)
         updates.soon(self.refresh)
 
     def _lead(self) -> bool:
-        """Follow a slider ahead of the other views, and tell whether that changed anything."""
+        """Follow a slider ahead of all that can wait, and tell whether that changed anything."""
         before = self._drawn
         self.set_leading(True)
         try:

@@ -50,9 +50,8 @@ class TimeSeries(RunView):
         super().__init__(as_state(state), Plot())
 
     def inputs(self) -> object:
-        state, compared = self.state, self._compared()
-        shown = state.log, state.squeeze, state.playhead
-        return self._run_inputs(), shown, compared, bool(compared) and self.is_leading
+        state = self.state
+        return self._run_inputs(), state.log, state.squeeze, state.playhead, self._compared()
 
     def _run_inputs(self) -> object:
         return self.state.run_inputs, self.state.shares, self.state.pinned
@@ -110,10 +109,7 @@ class TimeSeries(RunView):
         across = linear_span("Generation", 0, last, exact=True)
         across = replace(across, ticks=tuple(tick for tick in across.ticks if tick[0].is_integer()))
         label, compared = density_label(state, "Density"), self._compared()
-        if compared and self.is_leading and self.plots[0].spans:
-            # The first plot after a slider's move waits for no other run. The axes follow a moment later.
-            up = self.plots[0].spans["y"]
-        elif compared:
+        if compared:
             up = common_span(label, state.log, self._compared_runs(), state.squeeze)
         else:
             up = density_span(label, state.log, *chain(*series.values()), squeeze=state.squeeze)
