@@ -53,6 +53,7 @@ def test_the_course_works_under_a_prefix(open_url, root):
     )
     tab.page.get_by_role("link", name="Start the first lesson").click()
     tab.ready().see_a_slider_change_a_plot()
+    assert tab.page.locator(f"script[src^='/{PREFIX}voila/assets/'][src*='/bundles/']").count()
     assert tab.problems() == []
     tab.page.get_by_role("link", name="All lessons").first.click()
     expect(tab.page).to_have_url(f"{root}voila")

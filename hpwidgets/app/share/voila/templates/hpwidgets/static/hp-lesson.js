@@ -69,8 +69,10 @@ window.hpLesson = (() => {
   }
 
   async function drawHeldBack(rendermime) {
-    const patience = performance.now() + 1500;
+    const patience = performance.now() + 3000;
     await until(() => !firstDashboard || firstDashboard.querySelector(".svg-figure path[d]") || performance.now() > patience);
+    // The plot's axes come first. A free moment means that its marks have been painted too.
+    if (firstDashboard) await new Promise((resolve) => window.requestIdleCallback?.(resolve, { timeout: 1000 }) ?? resolve());
     for (const part of heldBack) {
       // One at a time, so that the dashboard answers meanwhile.
       await new Promise((resolve) => setTimeout(resolve));
@@ -131,6 +133,10 @@ window.hpLesson = (() => {
   };
   const arrived = new Promise((resolve) => document.addEventListener("DOMContentLoaded", resolve));
 
+  // Skipping always lifts the veil, so there is no need to wait for a kernel that may be busy to say so.
+  page.addEventListener("click", ({ target }) => {
+    if (!isStopped()) target.closest(".hp-veiled > .hp-veil button")?.closest(".hp-veiled").classList.remove("hp-veiled");
+  });
   notice.querySelector("button").addEventListener("click", () => location.reload());
   arrived.then(start);
   // Voila stops the kernel on beforeunload, which phones never send and which also fires when the page

@@ -1,13 +1,51 @@
 // An extension of Voila's, which holds it back until the whole lesson has arrived. So Voila need not wait
 // for the page's load event, and its other extensions get ready while the kernel runs the cells.
-(window._JUPYTERLAB ??= {}).hpwidgets = {
-  init() {},
-  async get() {
-    // These would otherwise be read only when the first plot is made. If that fails, it is tried again then.
-    if (document.querySelector("script[data-plots]")) {
-      for (const name of ["bqscales", "bqplot"]) window._JUPYTERLAB[name]?.get("./index").then((run) => run()).catch(console.warn);
+(() => {
+  const libraries = (window._JUPYTERLAB ??= {});
+
+  // These would otherwise be read only when the first plot is made. If that fails, it is tried again then.
+  function prepareToPlot() {
+    for (const name of ["bqscales", "bqplot"]) {
+      libraries[name]?.get("./index").then((run) => run()).catch(console.warn);
     }
-    await hpLesson.arrived;
-    return () => [];
-  },
-};
+  }
+
+  // Every label asks to be typeset, and each time MathJax measures and restyles the whole page. Here only
+  // those with mathematics are typeset, together, before the next frame.
+  function typesetTogether(typesetter) {
+    const waiting = new Set();
+    let round = null;
+
+    async function typesetWaiting() {
+      const maths = await typesetter.mathDocument();
+      await new Promise((resolve) => [requestAnimationFrame, setTimeout].forEach((soon) => soon(resolve)));
+      const all = [...waiting];
+      waiting.clear();
+      round = null;
+      maths.options.elements = all.filter((node) => !all.some((other) => other !== node && other.contains(node)));
+      maths.clear().render();
+      delete maths.options.elements;
+    }
+
+    typesetter.typeset = async (node) => {
+      if (!/[$\\]/.test(node.textContent)) return;
+      waiting.add(node);
+      await (round ??= typesetWaiting().catch(console.error));
+    };
+  }
+
+  function activate(app) {
+    app.widgetManagerPromise.promise.then(({ rendermime: { latexTypesetter } }) => {
+      if (latexTypesetter?.mathDocument) typesetTogether(latexTypesetter);
+    });
+  }
+
+  libraries.hpwidgets = {
+    init() {},
+    async get() {
+      if (document.querySelector("script[data-plots]")) prepareToPlot();
+      await hpLesson.arrived;
+      return () => ({ id: "hpwidgets:start", autoStart: true, activate });
+    },
+  };
+})();
