@@ -2,12 +2,20 @@
 // for the page's load event, and its other extensions get ready while the kernel runs the cells.
 (() => {
   const libraries = (window._JUPYTERLAB ??= {});
+  let shared;
 
   // These would otherwise be read only when the first plot is made. If that fails, it is tried again then.
   function prepareToPlot() {
     for (const name of ["bqscales", "bqplot"]) {
       libraries[name]?.get("./index").then((run) => run()).catch(console.warn);
     }
+  }
+
+  // All typesetters share one MathJax, which is slow to start.
+  async function prepareToTypeset() {
+    const [plugin] = Object.values(shared["@jupyterlab/mathjax-extension"]);
+    const { MathJaxTypesetter } = (await plugin.get())();
+    await new MathJaxTypesetter().mathDocument();
   }
 
   // Every label asks to be typeset, and each time MathJax measures and restyles the whole page. Here only
@@ -41,9 +49,10 @@
   }
 
   libraries.hpwidgets = {
-    init() {},
+    init: (scope) => void (shared = scope),
     async get() {
       if (document.querySelector("script[data-plots]")) prepareToPlot();
+      if (document.querySelector("script[data-maths]")) window.requestIdleCallback?.(() => prepareToTypeset().catch(console.warn));
       await hpLesson.arrived;
       return () => ({ id: "hpwidgets:start", autoStart: true, activate });
     },
