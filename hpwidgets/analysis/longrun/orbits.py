@@ -50,6 +50,8 @@ class Orbits:
     high: np.ndarray = field(init=False)
     brink: np.ndarray = field(init=False)
     _overall: tuple[Values, Values] = (np.inf, -np.inf)
+    # A lone orbit that has come back to the very same floats can only repeat these, starting from ``state``.
+    _cycle: np.ndarray | None = None
 
     def __post_init__(self) -> None:
         self.brink = np.full(self.state.shape, np.nan)
@@ -74,19 +76,27 @@ class Orbits:
         for done in range(0, generations, rows):
             block = buffer[:, : min(rows, generations - done) + 1]
             block[:, 0] = self.state
-            hosts, parasitoids = block
-            if self.logs:
-                self._fill_logs(hosts, parasitoids)
-                self._end_broken_runs(block)
-            else:
-                self.model.fill(hosts, parasitoids)
+            self._fill(block)
             self.state = block[:, -1].copy()
             least(self.low, least.reduce(block[:, 1:], axis=1), out=self.low)
             most(self.high, most.reduce(block[:, 1:], axis=1), out=self.high)
             if not (self.logs or _safe(self.low, self.high).any()):
                 raise _AllUnsafeError
             yield done, block
-            self.tick((len(hosts) - 1) * self.size)
+            self.tick((block.shape[1] - 1) * self.size)
+
+    def _fill(self, block: np.ndarray) -> None:
+        if self._cycle is not None:
+            block[:] = self._cycle.take(np.arange(block.shape[1]), axis=1, mode="wrap")
+            self._cycle = np.roll(self._cycle, 1 - block.shape[1], axis=1)
+            return
+        if self.logs:
+            self._fill_logs(*block)
+            self._end_broken_runs(block)
+        else:
+            self.model.fill(*block)
+        if self.size == 1 and (same := np.flatnonzero((block[:, :-1] == block[:, -1:]).all(axis=0))).size:
+            self._cycle = block[:, same[-1] : -1].copy()
 
     def _fill_logs(self, hosts: np.ndarray, parasitoids: np.ndarray) -> None:
         if self.size == 1 and not any(map(np.ndim, self.model.values.values())):
