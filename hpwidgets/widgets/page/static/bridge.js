@@ -111,7 +111,12 @@ function followChecks(root, tell, signal) {
 // A lesson's page hides what follows a veiled dashboard's output. It is told when that ends, since a style
 // rule that looked inside the dashboard would restyle the rest of the lesson at every change of a plot.
 function reportUnveiling(root, signal) {
-  const look = () => root.matches(".hp-veiled") || root.closest(".hp-page-veiled")?.classList.remove("hp-page-veiled");
+  function look() {
+    if (signal.aborted || root.matches(".hp-veiled")) return;
+    // Kept work may lift the veil before the dashboard is put in its output.
+    if (root.isConnected) root.closest(".hp-page-veiled")?.classList.remove("hp-page-veiled");
+    else setTimeout(look, 100);
+  }
   watch(root, { attributeFilter: ["class"] }, signal, look);
   look();
 }
