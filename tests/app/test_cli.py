@@ -22,7 +22,10 @@ def test_help_names_every_option(capsys):
     with pytest.raises(SystemExit, match="0"):
         cli.main(["--help"])
     text = capsys.readouterr().out
-    assert all(word in text for word in ["--port", "--no-browser", "--lessons", "--version", "copy"])
+    assert all(
+        word in text
+        for word in ["--port", "--host", "--max-pages", "--no-browser", "--lessons", "--version", "copy"]
+    )
 
 
 @pytest.mark.parametrize("port", ["-1", "65536", "eighty", "80.5", "", "²"])
@@ -30,6 +33,13 @@ def test_an_invalid_port_is_explained(capsys, port):
     with pytest.raises(SystemExit, match="2"):
         cli.main([f"--port={port}"])
     assert "from 0 to 65535" in capsys.readouterr().err
+
+
+@pytest.mark.parametrize("count", ["0", "-1", "many", "1.5", ""])
+def test_an_invalid_number_of_pages_is_explained(capsys, count):
+    with pytest.raises(SystemExit, match="2"):
+        cli.main([f"--max-pages={count}"])
+    assert "from 1 up" in capsys.readouterr().err
 
 
 @pytest.fixture

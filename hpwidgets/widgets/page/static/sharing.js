@@ -97,6 +97,14 @@ function holdInSight(root, signal) {
   setTimeout(release, 6000);
 }
 
+// Plain HTTP is no secure context, so there only the older command, which copies the selection, will do.
+async function copy(box) {
+  if (await navigator.clipboard?.writeText(box.value).then(() => true, () => false)) return true;
+  box.focus({ preventScroll: true });
+  box.select();
+  return document.execCommand("copy");
+}
+
 function addShareTools(root, el, ask, signal) {
   const outcome = element("div", { className: "hp-outcome", ariaLive: "polite" });
 
@@ -104,12 +112,19 @@ function addShareTools(root, el, ask, signal) {
   async function offer(name, value, note = "") {
     const rows = Math.min(value.split("\n").length, 14);
     const text = element("textarea", { value, rows, readOnly: true, ariaLabel: name, spellcheck: false, wrap: "off" });
-    const copied = await navigator.clipboard?.writeText(value).then(() => true, () => false);
-    const words = copied ? `${name} copied.` : `${name}: copy it from here.`;
+    const told = element("p", { className: "hp-told" });
     const opener = document.activeElement;
     const close = tool("Close", "hp-button", outcome, () => opener.focus());
-    outcome.replaceChildren(element("p", { className: "hp-told", textContent: `${words} ${note}` }), close, text);
-    if (!copied) text.select();
+    // Some browsers copy only straight after a click, and the wait for Python was too long for them.
+    const again = element("button", { type: "button", className: "hp-button", textContent: "Copy", onclick: attempt });
+    async function attempt() {
+      const copied = await copy(text);
+      told.textContent = `${copied ? `${name} copied.` : `${name}: copy it from here.`} ${note}`;
+      if (copied) again.remove();
+      else close.before(again);
+    }
+    outcome.replaceChildren(told, close, text);
+    await attempt();
   }
 
   async function save() {
