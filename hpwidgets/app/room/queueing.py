@@ -165,5 +165,8 @@ class QueuedLessonHandler(LessonHandler):
         while not lesson.done() and place.stage is not Stage.ENDED:
             place.changed.clear()
             await place.changed.wait()
-        if not lesson.cancel():
+        # Python 3.11's wait_for, which Voila uses, can swallow a cancellation.
+        while lesson.cancel():
+            await asyncio.wait([lesson], timeout=0.1)
+        if not lesson.cancelled():
             lesson.result()

@@ -9,8 +9,6 @@ import pytest
 from tests.browser.harness import wait_until
 from tests.visitors import HELD, LESSON, Visitor, code_of, start
 
-pytestmark = pytest.mark.slow
-
 SOCKET = {
     "Connection": "Upgrade",
     "Upgrade": "websocket",
