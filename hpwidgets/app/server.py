@@ -29,7 +29,7 @@ from hpwidgets.app.kernels.forks import CAN_FORK
 from hpwidgets.app.room import address, capacity, terminal
 from hpwidgets.app.room.door import Door
 from hpwidgets.app.room.places import Places, Stage
-from hpwidgets.app.room.queueing import ManagedKernels, QueuedLessonHandler, is_news
+from hpwidgets.app.room.queueing import LeavingHandler, ManagedKernels, QueuedLessonHandler, is_news
 from hpwidgets.app.voilaconfig import configure_pages
 from hpwidgets.app.websocket import PageSocket
 
@@ -39,7 +39,12 @@ _REVIEW_MILLISECONDS = 250
 # Only the join form and a closing page send a body. Uploads go by the websocket.
 _LARGEST_BODY = 64 * 1024
 
-_KERNEL_HANDLERS = (KernelHandler, VoilaShutdownKernelHandler)
+# Those of Voila's routes that a page needs for its kernel, and what serves each.
+_KERNEL_HANDLERS = {
+    KernelHandler: KernelHandler,
+    VoilaKernelWebsocketHandler: PageSocket,
+    VoilaShutdownKernelHandler: LeavingHandler,
+}
 _STOP_SIGNALS = [getattr(signal, name) for name in ("SIGINT", "SIGTERM", "SIGHUP") if hasattr(signal, name)]
 
 
@@ -60,8 +65,7 @@ class _LessonServer(Voila):
         assets = asset_routes()
         self._public = {route[1] for route in assets}
         return [
-            *(route for route in stock if route[1] in _KERNEL_HANDLERS),
-            *((r[0], PageSocket) for r in stock if r[1] is VoilaKernelWebsocketHandler),
+            *((route[0], _KERNEL_HANDLERS[route[1]]) for route in stock if route[1] in _KERNEL_HANDLERS),
             *assets,
             (r"/(?:voila/?|voila/tree/?)?", TornadoVoilaTreeHandler, pages),
             (r"/voila/render/(.*)", QueuedLessonHandler, lessons),

@@ -69,6 +69,10 @@ class Places:
     def count(self, *stages: Stage) -> int:
         return len(self._at(*stages))
 
+    def loading(self, kernel_id: str) -> Place | None:
+        """The place whose lesson this kernel is still running, if any."""
+        return next((place for place in self._places if place.loading and place.kernel_id == kernel_id), None)
+
     def refusal(self, browser: str | None) -> Refusal | None:
         """Why this browser cannot have a place, even after absent pages have given way."""
         self.review()

@@ -15,6 +15,7 @@ from typing import Any
 from urllib.parse import unquote, urlsplit
 
 from tornado.web import HTTPError
+from voila.shutdown_kernel_handler import VoilaShutdownKernelHandler
 
 from hpwidgets.app.course import lesson_paths
 from hpwidgets.app.rendering import LessonHandler
@@ -52,9 +53,12 @@ class ManagedKernels:
         task.add_done_callback(self._stopping.discard)
 
     async def _stop(self, kernel_id: str) -> None:
-        # The page may be stopping it too.
+        # It may have gone already.
         with suppress(HTTPError, KeyError):
-            if kernel_id in self._manager and not self._manager.get_kernel(kernel_id).shutting_down:
+            kernel = self._manager.get_kernel(kernel_id)
+            if not kernel.shutting_down:
+                # Jupyter would interrupt it first, and one that is still starting would print a traceback.
+                await kernel.provisioner.kill()
                 await self._manager.shutdown_kernel(kernel_id, now=True)
 
 
@@ -77,6 +81,17 @@ class _NotingManager:
         return kernel_id
 
 
+class LeavingHandler(VoilaShutdownKernelHandler):
+    """A page says that it is closing. If its lesson is still running, there is nothing to stop gently."""
+
+    async def post(self, kernel_id: str) -> None:
+        if place := self.settings["places"].loading(kernel_id):
+            self.settings["places"].end(place)
+            self.set_status(204)
+        else:
+            await super().post(kernel_id)
+
+
 class QueuedLessonHandler(LessonHandler):
     _place: Place | None = None
     _queued = False
@@ -92,7 +107,8 @@ class QueuedLessonHandler(LessonHandler):
 
     def head(self, path: str = "") -> None:
         self._begin(path)
-        self.set_status(503 if self._places.refusal(self._browser()) else 200)
+        if reason := self._places.refusal(self._browser()):
+            self._refuse(reason)
 
     async def get(self, path: str = "") -> None:
         self._begin(path)
@@ -141,6 +157,7 @@ class QueuedLessonHandler(LessonHandler):
     def _refuse(self, reason: Refusal) -> None:
         self.set_status(503)
         self.set_header("Retry-After", _RETRY_SECONDS)
+        self.set_header("Hpwidgets-Refusal", reason)
         self.write(self.render_template("full.html", reason=reason, retry_seconds=_RETRY_SECONDS))
 
     async def _wait_for_turn(self, place: Place) -> None:

@@ -20,7 +20,7 @@ SOCKET = {
 def read_to(response, words):
     while line := response.readline().decode():
         if words in line:
-            return
+            return line
     raise AssertionError(f"the page ended without {words}")
 
 
@@ -108,6 +108,15 @@ def test_the_queue_moves_and_the_cap_holds(room, home):
     wait_until(lambda: "3 pages open (at most 5), 0 waiting" in room.log, "the terminal counts them")
     for visitor in visitors:
         visitor.close_pages()
+
+
+def test_pages_that_close_while_loading_leave_no_kernel_and_no_complaint(room):
+    student = Visitor(room).join()
+    for _ in range(4):
+        answer = student.send(HELD)
+        student.pages.append(re.search(r'"kernelId": "(.*?)"', read_to(answer, '"kernelId"'))[1])
+        student.close_pages()
+        assert "hp-page-onward" not in answer.read().decode()
 
 
 def test_the_cap_holds_without_a_room_and_code_is_an_ordinary_argument(tmp_path):
