@@ -10,7 +10,9 @@ from traitlets.config import Config
 
 from hpwidgets import __version__
 from hpwidgets.app.assets import asset_addresses
+from hpwidgets.app.compiled import ReuseTemplates
 from hpwidgets.app.course import read_lessons
+from hpwidgets.app.kernels import fork_pages
 
 # Laid out as a Jupyter data directory, since that is the only place where Voila looks for templates.
 DATA_DIRECTORY = Path(__file__).resolve().parent / "share"
@@ -47,6 +49,18 @@ def configure_pages(config: Config, folder: str = "") -> None:
     # seconds for a cell's outputs, and then serve the lesson without them.
     config.VoilaExecutor.iopub_timeout = _PATIENCE_SECONDS
     config.VoilaExecutor.startup_timeout = _PATIENCE_SECONDS
+    # Neither goes into the page.
+    config.VoilaExecutor.store_widget_state = config.VoilaExecutor.record_timing = False
+    config.VoilaExecutor.on_cell_error = _explain_lack_of_memory
+    config.VoilaExporter.preprocessors = [ReuseTemplates]
+    config.VoilaExporter.optimistic_validation = True
+    fork_pages(config)
+
+
+def _explain_lack_of_memory(cell: Any, **_: Any) -> None:
+    for output in cell.outputs:
+        if output.get("ename", "").endswith("MemoryError"):
+            output.update(ename="Out of memory", evalue="it needs more than one page may use.")
 
 
 def _set_xsrf_cookie(handler: Any, **_: Any) -> None:

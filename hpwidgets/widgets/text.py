@@ -17,6 +17,7 @@ from .glossary import with_terms
 _SUPERSCRIPTS = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
 _DECIMAL = r"[-+]?(?:\d+\.?\d*|\.\d+)(?:e[-+]?\d+)?"
 _LONGEST_NUMBER = 60
+_OUT_OF_MEMORY = "This needs more memory than the page may use. Try something smaller, or reload the page."
 _FAULT = (
     "This part of the page failed, through no mistake of yours. "
     "Try other values or press Reset, and tell your teacher if it happens again."
@@ -88,6 +89,8 @@ def prose(text: str) -> str:
 
 def error_words(error: Exception) -> str:
     """What a student is told of an error: its message if that was written for users, and never Python."""
+    if isinstance(error, MemoryError):
+        return _OUT_OF_MEMORY
     return str(error) if _is_meant_for_users(error) else _FAULT
 
 

@@ -14,6 +14,7 @@ GROUPS = (
     "pages",
     "lattice",
     "classroom",
+    "serving",
     "monkey",
     "workbooks",
     "reader",

@@ -116,8 +116,8 @@ def test_stopping_the_server_leaves_no_kernel_and_the_page_says_so(home, open_ur
 
 
 def test_a_busy_server_loses_no_output(tmp_path, open_url):
-    # Each widget is a message, so the server gets to the output six seconds after the cell has ended.
-    many = "import ipywidgets\nlayouts = [ipywidgets.Layout() for _ in range(300)]"
+    # Each of these is a message, so the server gets to the output six seconds after the cell has ended.
+    many = "import ipywidgets\noutputs = [ipywidgets.Output() for _ in range(300)]"
     write_notebook(tmp_path / "counter.ipynb", many + COUNTER)
     with Server([sys.executable, "-c", BUSY_SERVER], tmp_path) as server:
         tab = open_url(server.lesson_url("counter")).ready()

@@ -2,7 +2,6 @@
 
 import atexit
 import gc
-import importlib
 import json
 import os
 import pkgutil
@@ -10,10 +9,19 @@ import signal
 import socket
 import sys
 import threading
-from contextlib import suppress
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from types import SimpleNamespace
 from typing import Any
 
+from ipykernel import ipkernel
+from ipykernel.kernelapp import IPKernelApp
+
+from hpwidgets.app.forkserver.comms import keep_quiet_until_asked
 from hpwidgets.app.forkserver.warming import installation, make_own, warm_up
+
+# A page makes tens of thousands of objects, and keeps nearly all of them.
+_OBJECTS_BETWEEN_COLLECTIONS = 5000
 
 
 def serve() -> None:
@@ -57,18 +65,28 @@ def _become_kernel(line: socket.socket) -> None:
     os.environ.clear()
     os.environ.update(env)
     sys.argv = command[command.index("ipykernel_launcher") :]
-    importlib.invalidate_caches()
+    gc.set_threshold(_OBJECTS_BETWEEN_COLLECTIONS)
     gc.enable()
     # This runs after the kernel's own clean-up. Python's would copy every shared page just to free it.
     atexit.register(os._exit, 0)
 
-    from ipykernel.kernelapp import IPKernelApp
-
     # The kernel must outlive its parent, which is only the fork server. Any handle but 0 keeps it quiet.
     kernel = IPKernelApp.instance(parent_handle=1)
-    kernel.initialize()
+    with _modules_unlisted():
+        kernel.initialize()
     make_own()
+    keep_quiet_until_asked(kernel.kernel)
     kernel.start()
+
+
+@contextmanager
+def _modules_unlisted() -> Iterator[None]:
+    """A new kernel lists all modules for a debugger that it lacks. Just reading them would copy 7 MB."""
+    vars(ipkernel)["sys"] = SimpleNamespace(**vars(sys) | {"modules": {}})
+    try:
+        yield
+    finally:
+        vars(ipkernel)["sys"] = sys
 
 
 def _agree(line: socket.socket) -> dict[str, Any]:

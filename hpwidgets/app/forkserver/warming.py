@@ -18,6 +18,13 @@ from hpwidgets.models import MODELS
 _LIBRARIES = [
     "ipykernel.kernelapp",
     "ipykernel.debugger",
+    "IPython.core.completerlib",
+    "IPython.core.debugger",
+    "IPython.core.logger",
+    "IPython.core.oinspect",
+    "IPython.extensions.storemagic",
+    "tornado.platform.asyncio",
+    "psutil",
     "ipywidgets",
     "pandas",
     "scipy.optimize",
@@ -31,7 +38,8 @@ def warm_up() -> None:
     # A page has no debugger, and ipykernel does without one that it cannot import.
     sys.modules["debugpy"] = None  # type: ignore[assignment]
     for name in _LIBRARIES:
-        import_module(name)
+        with suppress(ImportError):  # Another version has other parts.
+            import_module(name)
     del sys.modules["debugpy"]
     for name in _OUR_PACKAGES:
         for module in pkgutil.walk_packages(import_module(name).__path__, f"{name}."):

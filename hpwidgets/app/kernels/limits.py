@@ -37,6 +37,9 @@ def restrain(pid: int, memory: int | None) -> None:
     if sys.platform != "linux":
         return
     with suppress(OSError):
+        # If the machine runs out of memory even so, it should end the largest page and not the server.
+        Path(f"/proc/{pid}/oom_score_adj").write_text("500")
+    with suppress(OSError):
         # A Linux desktop shares the cores between sessions first, whatever their processes' niceness.
         Path(f"/proc/{pid}/autogroup").write_text(str(_NICER_BY))
     if memory:

@@ -1,17 +1,26 @@
 """The lesson server's kernels: which Python they run, and when they are cleared."""
 
+import gc
+import json
 import sys
 from datetime import UTC, datetime
 from typing import Any
 
+import zmq
 from jupyter_client.kernelspec import KernelSpec, KernelSpecManager
 from jupyter_server.services.kernels.kernelmanager import AsyncMappingKernelManager
 from traitlets.config import Config
 
+from hpwidgets.app.kernels.client import LessonClient
 from hpwidgets.app.kernels.forks import fork_server
 from hpwidgets.app.kernels.limits import ONE_THREAD
 from hpwidgets.app.kernels.provisioner import PROVISIONER, fork_pages
 from hpwidgets.app.kernels.sweeper import sweeper
+
+# A page holds up to eight, and the usual limit is 1,023.
+_ZMQ_SOCKETS = 16_384
+# A socket's path may have 103 bytes on macOS, and jupyter_client's name for it takes 50.
+_LONGEST_SOCKET_FOLDER = 52
 
 
 class ThisInterpreter(KernelSpecManager):
@@ -36,7 +45,39 @@ class LessonKernels(AsyncMappingKernelManager):
         # Voila has made this folder for the connection files of this server alone.
         if folder := kwargs.get("connection_dir"):
             sweeper.add(folder)
+            # A port that is free when it is chosen may be taken by the time a kernel starts.
+            if sys.platform != "win32" and len(folder.encode()) <= _LONGEST_SOCKET_FOLDER:
+                self.config.KernelManager.transport = "ipc"
+        self.context.set(zmq.MAX_SOCKETS, _ZMQ_SOCKETS)
+        # The logger would make a record of every message, only for its handler to drop it.
+        self.log.setLevel(getattr(self.parent, "log_level", self.log.level))
+        self._watches: dict[str, Any] = {}
         fork_server.start()
+        # Otherwise every full collection stops the server while it looks through all that is imported.
+        gc.freeze()
+
+    def start_watching_activity(self, kernel_id: str) -> None:
+        """Follow the kernel's status alone. Jupyter would decode every widget's message as well."""
+        kernel: Any = self.get_kernel(kernel_id)
+
+        def note(parts: list[bytes]) -> None:
+            _, _, parent, _, content, *_ = kernel.session.feed_identities(parts)[1]
+            if not (state := json.loads(content).get("execution_state")):
+                return
+            if self.track_message_type(json.loads(parent).get("msg_type")):
+                kernel.execution_state = state
+                self.last_kernel_activity = kernel.last_activity = datetime.now(UTC)
+            elif kernel.execution_state == "starting" and state != "starting":
+                kernel.execution_state = "idle"
+
+        watch = self._watches[kernel_id] = kernel.connect_iopub()
+        watch.socket.subscribe(b"kernel.")
+        watch.socket.unsubscribe(b"")
+        watch.on_recv(note)
+
+    def stop_watching_activity(self, kernel_id: str) -> None:
+        if watch := self._watches.pop(kernel_id, None):
+            watch.close()
 
     def notify_disconnect(self, kernel_id: str) -> None:
         super().notify_disconnect(kernel_id)
@@ -48,6 +89,7 @@ class LessonKernels(AsyncMappingKernelManager):
         # A page that closes while its kernel stops would leave sockets open, to buffer for its return.
         if kernel_id in self:
             self.stop_buffering(kernel_id)
+        self.stop_watching_activity(kernel_id)
         return super().remove_kernel(kernel_id)
 
 
@@ -56,6 +98,7 @@ def configure_kernels(config: Config, abandoned_after_seconds: int) -> None:
     config.KernelProvisionerFactory.default_provisioner_name = PROVISIONER
     config.VoilaConfiguration.kernel_spec_manager_class = ThisInterpreter
     config.VoilaConfiguration.multi_kernel_manager_class = LessonKernels
+    config.AsyncKernelManager.client_factory = LessonClient
     config.MappingKernelManager.cull_idle_timeout = abandoned_after_seconds
     config.MappingKernelManager.cull_interval = max(1, abandoned_after_seconds // 6)
     config.MappingKernelManager.cull_connected = False

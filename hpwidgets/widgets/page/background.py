@@ -5,9 +5,12 @@ from __future__ import annotations
 import asyncio
 import contextvars
 import itertools
+import os
+import sys
 import threading
 import time
 from collections.abc import Callable, Sequence
+from contextlib import suppress
 from queue import PriorityQueue
 from typing import Any
 
@@ -19,6 +22,8 @@ Stage = Callable[[Callable[[float], None]], Any]
 
 _PAUSE_SECONDS = 0.15
 _REPORT_SECONDS = 0.25
+# About a fifth of the share. With much less, it would sit on the interpreter lock that its own page needs.
+_NICER_BY = 7
 
 
 class _Cancelled(BaseException):
@@ -49,6 +54,10 @@ class Worker:
         return time.monotonic() < self._paused_until
 
     def _work(self) -> None:
+        # Other pages' sliders go first. Only on Linux does this leave the other threads as they were.
+        if sys.platform == "linux":
+            with suppress(OSError):
+                os.nice(_NICER_BY)
         while True:
             self._waiting.get()[2]()
 
