@@ -1,0 +1,25 @@
+"""How a page's heavy work gives way to other pages."""
+
+import os
+import sys
+from queue import Queue
+
+import numpy as np
+import pytest
+
+from hpwidgets.widgets.page.background import Worker
+from hpwidgets.widgets.text import error_words
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="elsewhere a thread has no niceness of its own")
+def test_only_the_background_thread_is_made_nicer():
+    before, told = os.nice(0), Queue()
+    Worker().queue(0, lambda: told.put(os.nice(0)))
+    assert told.get(timeout=60) == min(19, before + 7)
+    assert os.nice(0) == before
+
+
+def test_lack_of_memory_is_put_in_words():
+    with pytest.raises(MemoryError) as caught:
+        np.empty(2**58)
+    assert error_words(caught.value).startswith("This needs more memory")
