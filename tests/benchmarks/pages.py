@@ -157,11 +157,6 @@ def _moves(lesson, bare, count=MOVES):
     return ours, theirs
 
 
-def _first_paint(site, name, loads):
-    bare, ours = zip(*((site.first_paint("bare"), site.first_paint(name)) for _ in range(loads)), strict=True)
-    return _ratio(f"{name}: first paint", ours, bare, "ms", 0.9)
-
-
 def _first_visit(site, name):
     """A load of its own, since the counting would slow a timed one."""
     with Wire(site.ours.lesson_url(name)) as wire:
@@ -190,13 +185,20 @@ def _slider(page, name, bare):
 
 
 def _lesson(site, name, bare, measures, loads):
-    if "paint" in measures:
-        yield _first_paint(site, name, loads)
     if "bytes" in measures:
         yield _first_visit(site, name)
-    if {"slider", "memory"}.isdisjoint(measures):
+    if set(measures) == {"bytes"}:
         return
+    # The two pages load in turn. The lesson's last load stays open for the other measures.
+    turns = range(loads if "paint" in measures else 0)
+    theirs, ours = [], []
+    for turn in turns:
+        theirs.append(site.first_paint("bare"))
+        if turn != turns[-1]:
+            ours.append(site.first_paint(name))
     page = site.open(name)
+    if turns:
+        yield _ratio(f"{name}: first paint", [*ours, page.first_paint], theirs, "ms", 0.9)
     if "slider" in measures:
         yield from _slider(page, name, bare)
     if "memory" in measures:
