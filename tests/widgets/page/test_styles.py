@@ -7,7 +7,7 @@ import pytest
 
 import hpwidgets
 
-SHEETS = sorted(Path(hpwidgets.__file__).parent.glob("widgets/**/*.css"))
+SHEETS = sorted(Path(hpwidgets.__file__).parent.glob("**/*.css"))
 
 
 def looks_inside_to_style_another(selector):
