@@ -149,7 +149,7 @@ def test_a_kernel_is_restrained_and_a_killed_server_leaves_nothing(tmp_path, way
         told = report(server, "busy")
         assert told["forked"] == (way == "forked")
         assert told["nice"] > os.nice(0)
-        assert psutil.Process(told["pid"]).rlimit(psutil.RLIMIT_DATA) == (2**30, 2**30)
+        assert psutil.Process(told["pid"]).rlimit(psutil.RLIMIT_DATA) == (2**31, 2**31)
         wait_until((tmp_path / "lessons" / "busy").exists, "the kernel is busy")
         started, folder = server.processes()[1:], Path(told["file"]).parent
         assert folder.exists()
@@ -158,7 +158,7 @@ def test_a_kernel_is_restrained_and_a_killed_server_leaves_nothing(tmp_path, way
         assert not folder.exists()
 
 
-@pytest.mark.parametrize(("given", "cap"), [("", 2**30), ("0", None), (" 2048 ", 2**31)])
+@pytest.mark.parametrize(("given", "cap"), [("", 2**31), ("0", None), (" 1024 ", 2**30)])
 def test_the_memory_cap_can_be_set(monkeypatch, given, cap):
     monkeypatch.setenv(MEMORY_VARIABLE, given)
     assert memory_cap() == cap

@@ -18,7 +18,7 @@ TOKEN = secrets.token_hex()
 
 
 @pytest.fixture(scope="module")
-def root(tmp_path_factory):
+def server(tmp_path_factory):
     home = tmp_path_factory.mktemp("binder")
     copy_lessons(shipped_folder(), home / "notebooks")
     # JupyterLab otherwise draws only the cells in view.
@@ -43,10 +43,19 @@ def root(tmp_path_factory):
         "JUPYTERLAB_SETTINGS_DIR": str(home / "settings"),
     }
     with Server(command, home, env) as server:
-        yield server.url + PREFIX
+        yield server
 
 
-def test_the_course_works_under_a_prefix(open_url, root):
+@pytest.fixture
+def root(server):
+    return server.url + PREFIX
+
+
+def is_forked(kernel):
+    return "ipykernel_launcher" not in kernel.cmdline()
+
+
+def test_the_course_works_under_a_prefix(open_url, root, server):
     tab = open_url(f"{root}voila?token={TOKEN}")
     expect(tab.page.get_by_role("link", name="Open in JupyterLab")).to_have_attribute(
         "href", f"/{PREFIX}lab/tree/notebooks"
@@ -55,11 +64,13 @@ def test_the_course_works_under_a_prefix(open_url, root):
     tab.ready().see_a_slider_change_a_plot()
     assert tab.page.locator(f"script[src^='/{PREFIX}voila/assets/'][src*='/bundles/']").count()
     assert tab.problems() == []
+    assert any(map(is_forked, server.kernels())) == (sys.platform == "linux")
     tab.page.get_by_role("link", name="All lessons").first.click()
     expect(tab.page).to_have_url(f"{root}voila")
 
 
-def test_a_lesson_runs_in_jupyterlab(open_url, root):
+def test_a_lesson_runs_in_jupyterlab(open_url, root, server):
+    others = server.kernels()
     lesson = read_lessons(shipped_folder())[0]
     tab = open_url(f"{root}lab/tree/notebooks/{lesson.path.name}?token={TOKEN}")
     tab.page.wait_for_function(
@@ -71,3 +82,7 @@ def test_a_lesson_runs_in_jupyterlab(open_url, root):
     tab.page.get_by_role("button", name="Skip").click()
     tab.see_a_slider_change_a_plot(".jp-OutputArea-output")
     assert [problem for problem in tab.problems() if problem.startswith(("error on", "outside"))] == []
+    # A student may install packages here, or work on something large.
+    (kernel,) = set(server.kernels()) - set(others)
+    assert not is_forked(kernel)
+    assert kernel.nice() == kernel.parent().nice()

@@ -74,6 +74,7 @@ def _become_kernel(line: socket.socket) -> None:
     kernel = IPKernelApp.instance(parent_handle=1)
     with _modules_unlisted():
         kernel.initialize()
+    kernel.log.setLevel(kernel.log_level)  # It would make records for its handler to drop.
     make_own()
     keep_quiet_until_asked(kernel.kernel)
     kernel.start()

@@ -27,7 +27,7 @@ class LessonClient(AsyncKernelClient):
         self.shell_channel.stop()
         self.iopub_channel.stop()
 
-    async def wait_for_ready(self, timeout: float | None = None) -> None:  # type: ignore[override]
+    async def wait_for_ready(self, timeout: float | None = None) -> None:
         """Return once the kernel has been heard, without the usual wait for it to fall silent."""
         deadline = time.monotonic() + (timeout or float("inf"))
         while await self.is_alive() and time.monotonic() < deadline:

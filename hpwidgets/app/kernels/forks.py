@@ -83,7 +83,7 @@ class ForkServer:
             with theirs:
                 process = subprocess.Popen(
                     [sys.executable, "-c", _SCRIPT],
-                    stdin=theirs,
+                    stdin=theirs.fileno(),
                     env=os.environ | ONE_THREAD,
                     start_new_session=True,
                 )

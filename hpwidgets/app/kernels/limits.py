@@ -12,8 +12,8 @@ ONE_THREAD = dict.fromkeys(
     ["OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "VECLIB_MAXIMUM_THREADS"], "1"
 )
 MEMORY_VARIABLE = "HPWIDGETS_PAGE_MEMORY_MB"
-# This counts all that a kernel has reserved, of which about 350 MB is shared or never touched.
-_MEMORY_MB = 1024
+# This counts all that a kernel reserves: 300 MB as it starts, and 1,200 MB to read the densest 20 MB table.
+_MEMORY_MB = 2048
 _LEAST_MEMORY_MB = 512
 _NICER_BY = 3
 

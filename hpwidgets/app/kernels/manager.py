@@ -6,7 +6,6 @@ import sys
 from datetime import UTC, datetime
 from typing import Any
 
-import zmq
 from jupyter_client.kernelspec import KernelSpec, KernelSpecManager
 from jupyter_server.services.kernels.kernelmanager import AsyncMappingKernelManager
 from traitlets.config import Config
@@ -17,8 +16,6 @@ from hpwidgets.app.kernels.limits import ONE_THREAD
 from hpwidgets.app.kernels.provisioner import PROVISIONER, fork_pages
 from hpwidgets.app.kernels.sweeper import sweeper
 
-# A page holds up to eight, and the usual limit is 1,023.
-_ZMQ_SOCKETS = 16_384
 # A socket's path may have 103 bytes on macOS, and jupyter_client's name for it takes 50.
 _LONGEST_SOCKET_FOLDER = 52
 
@@ -48,7 +45,6 @@ class LessonKernels(AsyncMappingKernelManager):
             # A port that is free when it is chosen may be taken by the time a kernel starts.
             if sys.platform != "win32" and len(folder.encode()) <= _LONGEST_SOCKET_FOLDER:
                 self.config.KernelManager.transport = "ipc"
-        self.context.set(zmq.MAX_SOCKETS, _ZMQ_SOCKETS)
         # The logger would make a record of every message, only for its handler to drop it.
         self.log.setLevel(getattr(self.parent, "log_level", self.log.level))
         self._watches: dict[str, Any] = {}
