@@ -7,13 +7,13 @@ import hpwidgets
 from hpwidgets import viewkit
 
 PACKAGE = Path(hpwidgets.__file__).parent
-# Public, whatever they look like: they belong to named tuples.
-NAMED_TUPLE = {"_asdict", "_fields", "_replace"}
+# Public, whatever they look like: they belong to named tuples, and to `os`.
+DOCUMENTED = {"_asdict", "_fields", "_replace", "_exit"}
 IPYWIDGETS = {"_send", "_property_lock", "_dom_classes", "_instances"}
 
 
 def private(name):
-    return name.startswith("_") and not name.endswith("__") and name not in {"_", *NAMED_TUPLE}
+    return name.startswith("_") and not name.endswith("__") and name not in {"_", *DOCUMENTED}
 
 
 def borrowed(source):

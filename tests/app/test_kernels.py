@@ -71,7 +71,8 @@ def report(server, name="report", query=""):
 
 def helper(server, name):
     children = psutil.Process(server.process.pid).children()
-    (found,) = (child for child in children if name in " ".join(child.cmdline()))
+    living = [child for child in children if child.status() != psutil.STATUS_ZOMBIE]
+    (found,) = (child for child in living if name in " ".join(child.cmdline()))
     return found
 
 
@@ -144,7 +145,8 @@ class TestForking:
 @pytest.mark.parametrize("way", WAYS)
 def test_a_kernel_is_restrained_and_a_killed_server_leaves_nothing(tmp_path, way):
     with serve(tmp_path, way) as server:
-        if way == "broken":  # The sweeper has failed too.
+        if way == "broken":  # The sweeper is lost as well as the fork server.
+            wait_until(lambda: psutil.STATUS_ZOMBIE in [p.status() for p in server.processes()], "it fails")
             kill(helper(server, "sweeper"))
         told = report(server, "busy")
         assert told["forked"] == (way == "forked")
