@@ -3,7 +3,7 @@
 import asyncio
 from pathlib import Path
 
-from tornado.web import HTTPError, authenticated
+from tornado.web import HTTPError
 from voila.tornado.handler import TornadoVoilaHandler
 
 from hpwidgets.app.course import lesson_paths
@@ -14,8 +14,9 @@ _GATHER_SECONDS = 0.005
 class LessonHandler(TornadoVoilaHandler):
     _sending: asyncio.TimerHandle | None = None
 
-    @authenticated
     async def get(self, path: str = "") -> None:
+        if not self.current_user:
+            raise HTTPError(403)
         if path not in {lesson.name for lesson in lesson_paths(Path(self.contents_manager.root_dir))}:
             raise HTTPError(404)
         # Voila would send each of a page's hundreds of scraps by itself.
