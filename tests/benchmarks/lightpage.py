@@ -125,6 +125,9 @@ class LightPage:
 
     def _receive(self, frame):
         if frame is None:
+            for answer in self._unanswered.values():
+                answer.set_exception(ConnectionError("The websocket closed."))
+            self._unanswered.clear()
             return
         kind, parent, content = unpack(frame)
         data = content.get("data", {})

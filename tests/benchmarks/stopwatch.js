@@ -64,7 +64,7 @@ window.stopwatch = (() => {
   }
 
   return {
-    // A veil is skipped as soon as it can be, so the time includes that trip to the kernel.
+    // A veil is skipped as soon as it can be.
     async firstPaint() {
       await until(() => {
         document.querySelector(".hp-veiled > .hp-veil button")?.click();

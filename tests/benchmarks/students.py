@@ -61,6 +61,7 @@ class LightStudent:
     async def has_own_working_page(self):
         """The box, which only the kernel fills, shows this student's value, and plots have been sent."""
         page = self.page
+        await self.move()
         faults = [widget for widget in page.find("hp-error") if page.widgets[widget].get("value")]
         shown = float(page.widgets[self._box]["value"])
         return abs(shown - self._value) <= 0.006 * abs(shown) + 1e-9 and page.redraws > 0 and not faults

@@ -13,7 +13,7 @@ _STEP = "advance_logs", "advance", "equation_text"
 
 
 def _is_ours(thing: object) -> bool:
-    return getattr(thing, "__module__", "").startswith("hpwidgets.")
+    return (getattr(thing, "__module__", None) or "").startswith("hpwidgets.")
 
 
 def _supplier(model: Model, hook: str, outdated_by: tuple[str, ...]) -> type | None:

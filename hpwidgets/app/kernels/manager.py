@@ -2,6 +2,7 @@
 
 import gc
 import json
+import os
 import sys
 from datetime import UTC, datetime
 from typing import Any
@@ -42,6 +43,7 @@ class LessonKernels(AsyncMappingKernelManager):
         # Voila has made this folder for the connection files of this server alone.
         if folder := kwargs.get("connection_dir"):
             sweeper.add(folder)
+            os.environ["HPWIDGETS_TURNS"] = folder  # see widgets/page/turns.py
             # A port that is free when it is chosen may be taken by the time a kernel starts.
             if sys.platform != "win32" and len(folder.encode()) <= _LONGEST_SOCKET_FOLDER:
                 self.config.KernelManager.transport = "ipc"

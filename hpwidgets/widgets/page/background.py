@@ -14,6 +14,7 @@ from contextlib import suppress
 from queue import PriorityQueue
 from typing import Any
 
+from .turns import Turns
 from .updates import running_loop as running_loop
 from .updates import updates
 
@@ -122,6 +123,7 @@ class Job:
         worker.queue(self._rank + self._done, self._advance)
 
     def _advance(self) -> None:
+        self._turns = Turns()
         try:
             self._wait_for_turn()
             result = self._stages[self._done](self._report)
@@ -130,6 +132,8 @@ class Job:
         except Exception as error:
             self._post(self._on_error, error)
             return
+        finally:
+            self._turns.end()
         self._done += 1
         finished = self._done == len(self._stages)
         self._post(self._on_result, result, finished)
@@ -138,7 +142,9 @@ class Job:
 
     def _wait_for_turn(self) -> None:
         while not self._cancelled and worker.is_paused:
+            self._turns.end()
             time.sleep(0.02)
+        self._turns.take(lambda: self._cancelled)
         if self._cancelled:
             raise _Cancelled
 
