@@ -7,7 +7,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from .plot import Layer
+from .layers import Layer
 from .spans import Span
 
 # Exits closer together than this share of the plot's width get one arrow.

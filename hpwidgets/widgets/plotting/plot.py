@@ -3,8 +3,8 @@
 from __future__ import annotations
 
 from collections import Counter
-from collections.abc import Callable, Iterable, Sequence
-from typing import Any, NamedTuple
+from collections.abc import Callable, Iterable
+from typing import Any
 
 import bqplot as bq
 import ipywidgets as w
@@ -12,6 +12,9 @@ import numpy as np
 
 from ..page.component import make, shared
 from ..page.updates import updates
+from .layers import Layer as Layer
+from .layers import Scene, placed
+from .layers import joined as joined
 from .spans import Span
 from .styles import Style, legend_entry
 
@@ -19,25 +22,6 @@ from .styles import Style, legend_entry
 _MARGINS = {"top": 10, "right": 18, "bottom": 40, "left": 66}
 # The page writes ordinary numbers by itself, which spares it a redraw of the axis for new labels.
 _PLAIN_FORMAT = ",.10~g"
-
-
-class Layer(NamedTuple):
-    """Something to draw, at positions on the plot's spans. NaN leaves a gap.
-
-    A position beyond an axis is drawn on its edge, unless the layer ``leaves`` the plot there.
-    """
-
-    style: Style
-    x: Any
-    y: Any
-    label: str = ""
-    text: Sequence[str] = ()
-    leaves: bool = False
-
-
-def joined(parts: Iterable[Any]) -> np.ndarray:
-    """Several curves' coordinates as those of one, with gaps between them."""
-    return np.concatenate([np.append(part, np.nan) for part in parts] or [np.empty(0)])
 
 
 class Plot:
@@ -63,6 +47,9 @@ class Plot:
         self._on_drag = on_drag
         self.spans: dict[str, Span] = {}
         self.legend = ""
+        # What the plot was last told to show.
+        self.scene: Scene | None = None
+        self._is_square = "hp-square" in classes.split()
         # While this is set, what the plot is told to show waits until a more urgent one has been sent.
         self.patient = False
         self._waiting: tuple[Any, ...] | None = None
@@ -80,6 +67,8 @@ class Plot:
 
     def show(self, x: Span, y: Span, layers: Iterable[Layer], picture: bytes | None = None) -> None:
         """Show these layers and no others, over a PNG ``picture`` that fills the plot."""
+        layers = tuple(layers)
+        self.scene = Scene(x, y, layers, picture, square=self._is_square)
         self._waiting = (x, y, layers, picture) if self.patient else None
         if self._waiting:
             updates.after_first_plot(self._show_waiting)
@@ -176,11 +165,7 @@ class Plot:
 
 def _mark_data(layer: Layer, across: Span, up: Span) -> dict[str, np.ndarray]:
     """Coordinates that a browser can draw, or nothing if there are none."""
-    reach = 20 if layer.leaves else 0
-    x, y = (
-        np.clip(np.atleast_1d(np.asarray(values, dtype=float)), span.along(-reach), span.along(1 + reach))
-        for values, span in ((layer.x, across), (layer.y, up))
-    )
+    x, y = placed(layer, across, up)
     known = ~(np.isnan(x) | np.isnan(y))
     if not known.any():
         return {}

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable, Sequence
 from functools import partial
 from html import escape
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import ipywidgets as w
 import numpy as np
@@ -117,6 +117,23 @@ class View(Configurable, Exporting, Pointable):
         """Show what is wrong with something that the user typed or clicked."""
         self.error = self.last_complaint = error
         self.write_captions()
+
+    def savefig(self, path: Any, **options: Any) -> None:
+        """Save the finished picture as PNG, SVG or PDF. ``options`` are those of Matplotlib's ``savefig``."""
+        from ...plotting import paper
+
+        paper.file_format(path, options.get("format"))
+        with updates.lock:
+            self.finish_work()
+            if self.error:
+                raise self.error
+            scenes = [plot.scene for plot in self.plots if plot.scene]
+        if not scenes:
+            raise ValueError("There is no picture to save.")
+        figure = paper.new_figure(6, 4 * len(scenes))
+        for row, scene in enumerate(scenes, 1):
+            paper.draw(scene, figure.add_subplot(len(scenes), 1, row))
+        paper.save(figure, path, **options)
 
     def __repr__(self) -> str:
         return f"{type(self).__name__}({self.state.model!r})"
