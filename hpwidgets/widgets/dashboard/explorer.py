@@ -5,6 +5,7 @@ from __future__ import annotations
 import reprlib
 from collections.abc import Callable, Mapping, Sequence
 from functools import partial
+from html import escape
 from os import PathLike
 from pathlib import Path
 from typing import Any, ClassVar
@@ -22,15 +23,18 @@ from ..comparisons import Comparisons
 from ..editor.view import EquationEditor
 from ..inputs.controls import Controls, Presets
 from ..keeping.keeper import keeper
+from ..page.asking import may_wait, without_waiting
 from ..page.component import Component, box, descendants, dispose
 from ..page.updates import updates
 from ..questions.prediction import Prediction
 from ..questions.task import Task
 from ..state import State, inputs_of, run_from
+from ..views.base.printing import SCREEN_DPI, panels_png, save_panels
 from ..views.runs.verdict import Verdict
 from .guide import Guide
 from .kept import KeptDashboard
 from .link import page_address, page_token, token_in
+from .printing import dashboard_panels, finish_views, set_up_in_words
 from .share import ShareBar
 from .tabs import Factory, Tabs, build
 from .tasksetup import check_tasks, set_up
@@ -166,8 +170,34 @@ class Explorer(Component, metaclass=_FollowsLink):
         self.veiled = False
         self.set_class("hp-veiled", False)
 
+    @without_waiting()
     def _meets(self, task: Task) -> bool:
         return not self.veiled and task.goal is not None and bool(task.goal(self))
+
+    def savefig(self, path: Any, *, title: bool = True, summary: bool = False, **options: Any) -> None:
+        """Save the main views and the open tab as one sheet, with the arguments of a view's ``savefig``."""
+        from ..plotting.paper import file_format
+
+        file_format(path, options.get("format"))
+        if not self.is_open:
+            raise ValueError("The dashboard is closed, so it has no picture.")
+        with updates.lock:
+            panels = dashboard_panels(self, self.state, strict=True)
+        save_panels(panels, path, title, summary, **options)
+
+    def static_html(self) -> str:
+        with updates.lock:
+            if may_wait():
+                finish_views(self)
+            # A live notebook must not give away what is still to be predicted.
+            shown = super().static_html() if may_wait() or not self.veiled else ""
+            return (
+                f'<div class="hp-static-dashboard"><p>{escape(set_up_in_words(self.state))}</p>{shown}</div>'
+            )
+
+    def static_png(self) -> bytes | None:
+        with updates.lock:
+            return panels_png(dashboard_panels(self, self.state, strict=False), SCREEN_DPI)
 
     def to_json(self) -> str:
         """The whole state of the dashboard, as the text of a saved file."""

@@ -13,6 +13,7 @@ import ipywidgets as w
 
 from ..glossary import ENTRIES
 from ..text import error_words
+from .fallbacks import cover_plain_boxes, html_within, png_within, with_static_forms
 from .internals import opening_classes
 from .updates import updates
 
@@ -124,6 +125,7 @@ class Component(w.VBox):
             [*children, shared(Bridge)], **opening_classes(f"hp-component hp-id-{self.page_number} {classes}")
         )
         updates.gathered(self)
+        cover_plain_boxes()
 
     def set_class(self, name: str, present: bool) -> None:
         (self.add_class if present else self.remove_class)(name)
@@ -148,6 +150,17 @@ class Component(w.VBox):
 
     def __del__(self) -> None:
         """An open component is never collected, and at exit there is no page left to tell."""
+
+    def static_html(self) -> str:
+        """The component as HTML that needs no widgets, script or network. Any work is finished first."""
+        return html_within(self)
+
+    def static_png(self) -> bytes | None:
+        """The component's views with their summaries as one picture, if it has any."""
+        return png_within(self)
+
+    def _repr_mimebundle_(self, **options: Any) -> dict[str, Any] | None:
+        return with_static_forms(super()._repr_mimebundle_(**options), self)
 
     def __repr__(self) -> str:
         return f"{type(self).__name__}()"

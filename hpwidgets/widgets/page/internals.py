@@ -52,3 +52,8 @@ def opening_classes(classes: str) -> dict[str, Any]:
     This trait is private only by its name: it is part of the widgets' published message format.
     """
     return {"_dom_classes": classes.split()}
+
+
+def has_class(widget: w.Widget, *names: str) -> bool:
+    """Whether the widget has any of these CSS classes."""
+    return not set(names).isdisjoint(getattr(widget, "_dom_classes", ()))

@@ -26,24 +26,35 @@ class Layer(NamedTuple):
 
 
 class ColourBar(NamedTuple):
-    """What shades mean: ``colours`` run evenly along it, and ``ticks`` are shares of its length with words."""
+    """What shades mean. ``ticks`` and ``stops`` are shares of its length; by default colours run evenly."""
 
     label: str
     colours: Sequence[str]
     ticks: Sequence[tuple[float, str]]
+    stops: Sequence[float] = ()
+
+
+class Swatch(NamedTuple):
+    """A flat colour of a picture, with its texture as one of Matplotlib's hatches."""
+
+    colour: str
+    hatch: str = ""
+
+
+Key = Sequence[ColourBar | tuple[Style | Swatch, str]]
 
 
 class Scene(NamedTuple):
     """Layers on two axes, over a PNG ``picture`` that fills the plot.
 
-    The rest is for paper. ``key`` explains the picture, with colour bars and with styles and their labels.
+    The rest is for paper. ``key`` explains the picture, with colour bars and with looks and their labels.
     """
 
     x: Span
     y: Span
     layers: Sequence[Layer]
     picture: bytes | None = None
-    key: Sequence[ColourBar | tuple[Style, str]] = ()
+    key: Key = ()
     square: bool = False
 
 

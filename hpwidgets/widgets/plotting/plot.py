@@ -12,8 +12,8 @@ import numpy as np
 
 from ..page.component import make, shared
 from ..page.updates import updates
+from .layers import Key, Scene, placed
 from .layers import Layer as Layer
-from .layers import Scene, placed
 from .layers import joined as joined
 from .spans import Span
 from .styles import Style, legend_entry
@@ -49,7 +49,7 @@ class Plot:
         self.legend = ""
         # What the plot was last told to show.
         self.scene: Scene | None = None
-        self._is_square = "hp-square" in classes.split()
+        self._is_square = not {"hp-square", "hp-patches"}.isdisjoint(classes.split())
         # While this is set, what the plot is told to show waits until a more urgent one has been sent.
         self.patient = False
         self._waiting: tuple[Any, ...] | None = None
@@ -65,11 +65,16 @@ class Plot:
             display_toolbar=False,
         )
 
-    def show(self, x: Span, y: Span, layers: Iterable[Layer], picture: bytes | None = None) -> None:
-        """Show these layers and no others, over a PNG ``picture`` that fills the plot."""
+    def show(
+        self, x: Span, y: Span, layers: Iterable[Layer], picture: bytes | None = None, key: Key = ()
+    ) -> None:
+        """Show these layers and no others, over a PNG ``picture`` that fills the plot.
+
+        ``key`` explains the picture on paper.
+        """
         layers = tuple(layers)
-        self.scene = Scene(x, y, layers, picture, square=self._is_square)
-        self._waiting = (x, y, layers, picture) if self.patient else None
+        self.scene = Scene(x, y, layers, picture, key, self._is_square)
+        self._waiting = (x, y, layers, picture, key) if self.patient else None
         if self._waiting:
             updates.after_first_plot(self._show_waiting)
             return
@@ -84,19 +89,19 @@ class Plot:
 
         self._set_span("x", x)
         self._set_span("y", y)
-        for key, mark in self._marks.items():
-            if key not in wanted:
+        for name, mark in self._marks.items():
+            if name not in wanted:
                 _update(mark, {"x": np.empty(0), "y": np.empty(0)})
-        for key, (layer, data) in wanted.items():
-            if key in self._marks:
-                _update(self._marks[key], data)
+        for name, (layer, data) in wanted.items():
+            if name in self._marks:
+                _update(self._marks[name], data)
             else:
-                self._marks[key] = updates.gathered(self._new_mark(layer, data))
+                self._marks[name] = updates.gathered(self._new_mark(layer, data))
         self._set_picture(picture)
         backdrop = [self._picture] if self._picture else []
         if len(backdrop) + len(self._marks) != len(self.figure.marks):
             self.figure.marks = backdrop + [
-                self._marks[key] for key in sorted(self._marks, key=lambda key: -key[0].depth)
+                self._marks[name] for name in sorted(self._marks, key=lambda name: -name[0].depth)
             ]
 
     def _show_waiting(self) -> None:

@@ -8,8 +8,10 @@ from typing import TYPE_CHECKING, Any
 
 from ....analysis.results import frame
 from ....io.saved.csvtext import csv_pieces
+from ...page.asking import may_wait, without_waiting
 from ...page.component import answer
 from ...page.updates import updates
+from ...text import error_words
 from .scheduling import Scheduled
 
 if TYPE_CHECKING:
@@ -17,20 +19,63 @@ if TYPE_CHECKING:
 
 
 class Exporting(Scheduled):
-    """``table`` holds the numbers behind the picture, by column."""
+    """Code that asks for a view's results gets the finished ones. The page itself never waits for them."""
 
-    table: Mapping[str, Any] = {}
+    _summary = ""
+    _table: Mapping[str, Any] = {}
 
-    def to_frame(self) -> pd.DataFrame:
-        """The numbers behind the picture, in the units of its axes."""
+    @property
+    def fault(self) -> Exception | None:
+        """What stopped the picture from being brought up to date, if anything."""
+        return None
+
+    @property
+    def is_working(self) -> bool:
+        """Whether there is more to come."""
+        return False
+
+    @property
+    def summary(self) -> str:
+        """What the picture shows, in words, or else why there is none."""
+        if not may_wait():
+            return self._summary
         with updates.lock:
             self.finish_work()
+            return error_words(self.fault) if self.fault else self._summary
+
+    @summary.setter
+    def summary(self, words: str) -> None:
+        self._summary = words
+
+    @property
+    def table(self) -> Mapping[str, Any]:
+        """The numbers behind the picture, by column."""
+        if not may_wait():
+            return self._table
+        with updates.lock:
+            self.finish_work()
+            with without_waiting():
+                return {} if self.fault else self.table_columns()
+
+    @table.setter
+    def table(self, columns: Mapping[str, Any]) -> None:
+        self._table = columns
+
+    def finish_or_raise(self) -> None:
+        self.finish_work()
+        if self.fault:
+            raise self.fault
+
+    def to_frame(self) -> pd.DataFrame:
+        """The numbers behind the finished picture, in the units of its axes."""
+        with updates.lock, without_waiting():
+            self.finish_or_raise()
             return frame(self.table_columns())
 
     def to_csv(self) -> str:
-        """The numbers on show, as the CSV button gives them. :meth:`to_frame` waits for the finest."""
-        with updates.lock:
-            self.catch_up()
+        """The numbers behind the finished picture, as the CSV button gives them."""
+        with updates.lock, without_waiting():
+            self.finish_or_raise()
             return "".join(self._csv("numbers"))
 
     def table_columns(self) -> Mapping[str, Any]:
@@ -51,6 +96,7 @@ class Exporting(Scheduled):
             raise ValueError("There are no numbers on show.")
         return csv_pieces(columns)
 
+    @without_waiting()
     def _zipped_csv(self, part: str) -> bytes:
         packer = zlib.compressobj(1)
         return b"".join([*(packer.compress(piece.encode()) for piece in self._csv(part)), packer.flush()])

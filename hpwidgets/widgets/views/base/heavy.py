@@ -48,6 +48,14 @@ class HeavyView(View):
     def result_is_current(self) -> bool:
         return not self.busy and self._requested == self.work_inputs()
 
+    @property
+    def fault(self) -> Exception | None:
+        return self._failure or super().fault
+
+    @property
+    def is_working(self) -> bool:
+        return self.busy
+
     def accept_result(self, result: Any) -> None:
         """Take this as the finished work for the current inputs, in place of running the stages."""
         self._cancel()
@@ -71,11 +79,11 @@ class HeavyView(View):
 
     def stand_idle(self, reason: str) -> None:
         self._cancel()
-        self.result, self.busy, self._requested = None, False, _NOTHING
+        self.result, self.busy, self._failure, self._requested = None, False, None, _NOTHING
         super().stand_idle(reason)
 
     def finish_work(self) -> None:
-        self.catch_up()
+        super().finish_work()
         if self.busy and self.is_open:
             self._cancel()
             self._start(now=True)

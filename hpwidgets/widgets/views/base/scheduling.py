@@ -7,6 +7,7 @@ from contextlib import contextmanager
 from contextvars import ContextVar
 from typing import Any
 
+from ...page.asking import without_waiting
 from ...page.background import worker
 from ...page.component import Component
 from ...page.updates import updates
@@ -67,6 +68,7 @@ class Scheduled(Component):
             if self._active:
                 self.catch_up()
 
+    @without_waiting()
     def catch_up(self) -> None:
         """Catch up with the state, even if hidden."""
         if self.is_open:

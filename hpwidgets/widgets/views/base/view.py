@@ -5,25 +5,26 @@ from __future__ import annotations
 from collections.abc import Callable, Sequence
 from functools import partial
 from html import escape
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 import ipywidgets as w
 import numpy as np
 
 from ....models import Model
+from ...page.asking import without_waiting
 from ...page.component import make
 from ...page.updates import updates
 from ...state import State, as_state
 from ...text import error_html, with_powers
-from .exports import Exporting
 from .pointer import Pointable
+from .printing import Printable
 from .settings import Configurable
 
 if TYPE_CHECKING:
     from ...plotting.plot import Plot
 
 
-class View(Configurable, Exporting, Pointable):
+class View(Configurable, Printable, Pointable):
     """A picture of a state, with a title and legend above it and a summary in words below.
 
     A subclass passes its parts to ``__init__``, names what it depends on in :meth:`inputs`, and writes
@@ -33,17 +34,16 @@ class View(Configurable, Exporting, Pointable):
     Attributes
     ----------
     summary
-        What the picture shows, in words.
+        What the picture shows, in words. Reading it, or ``table``, finishes any work that is left.
     error
         The exception that stopped the last redraw, or None. The page shows it too.
     """
 
-    title = ""
-    summary = ""
     error: Exception | None = None
     # What was wrong with the user's last entry. It stays on show until something else changes.
     last_complaint: Exception | None = None
     css_classes = "hp-view"
+    _fault: Exception | None = None
 
     def __init__(
         self,
@@ -55,7 +55,7 @@ class View(Configurable, Exporting, Pointable):
         classes: str = "",
     ) -> None:
         self.state = as_state(state)
-        self.plots = tuple(plots)
+        self.plots, self.parts = tuple(plots), (*above, *below)
         self._heading, self._caption = make(w.HTML, "hp-heading"), make(w.HTML, "hp-caption")
         figures = [plot.figure for plot in self.plots]
         parts = [self._heading, *above, *figures, *below, self._caption]
@@ -84,13 +84,17 @@ class View(Configurable, Exporting, Pointable):
 
     def draw_safely(self, action: Callable[[], None]) -> None:
         """Voila shows a callback's exception nowhere, so it is put on the page."""
-        self.error = self.last_complaint
+        self.error, self._fault = self.last_complaint, None
         try:
-            with np.errstate(all="ignore"):
+            with np.errstate(all="ignore"), without_waiting():
                 action()
         except Exception as error:
-            self.error = error
+            self.error = self._fault = error
         self.write_captions()
+
+    @property
+    def fault(self) -> Exception | None:
+        return self._fault
 
     def set_leading(self, leading: bool) -> None:
         super().set_leading(leading)
@@ -108,7 +112,8 @@ class View(Configurable, Exporting, Pointable):
             self._heading.value = (
                 f'<b class="hp-title">{escape(self.title)}</b><div class="hp-legend">{legend}</div>'
             )
-        self._caption.value = error_html(self.error) + self.caption_html()
+        with without_waiting():
+            self._caption.value = error_html(self.error) + self.caption_html()
 
     def caption_html(self) -> str:
         return f'<p class="hp-summary">{escape(with_powers(self.summary))}</p>'
@@ -117,23 +122,6 @@ class View(Configurable, Exporting, Pointable):
         """Show what is wrong with something that the user typed or clicked."""
         self.error = self.last_complaint = error
         self.write_captions()
-
-    def savefig(self, path: Any, **options: Any) -> None:
-        """Save the finished picture as PNG, SVG or PDF. ``options`` are those of Matplotlib's ``savefig``."""
-        from ...plotting import paper
-
-        paper.file_format(path, options.get("format"))
-        with updates.lock:
-            self.finish_work()
-            if self.error:
-                raise self.error
-            scenes = [plot.scene for plot in self.plots if plot.scene]
-        if not scenes:
-            raise ValueError("There is no picture to save.")
-        figure = paper.new_figure(6, 4 * len(scenes))
-        for row, scene in enumerate(scenes, 1):
-            paper.draw(scene, figure.add_subplot(len(scenes), 1, row))
-        paper.save(figure, path, **options)
 
     def __repr__(self) -> str:
         return f"{type(self).__name__}({self.state.model!r})"

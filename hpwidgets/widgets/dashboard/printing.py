@@ -1,0 +1,39 @@
+"""A dashboard's views on one sheet."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+
+import ipywidgets as w
+
+from ..page.component import Component
+from ..page.fallbacks import parts_on_show
+from ..plotting.panels import Panel
+from ..state import State
+from ..text import model_in_words, number
+from ..views.base.view import View
+
+
+def set_up_in_words(state: State) -> str:
+    return f"{model_in_words(state.model)}, from H = {number(state.h0, 6)}, P = {number(state.p0, 6)}."
+
+
+def _views_on_show(widget: w.Widget) -> Iterator[View]:
+    for part in parts_on_show(widget):
+        if isinstance(part, View):
+            yield part
+        elif isinstance(part, Component):
+            yield from _views_on_show(part)
+
+
+def finish_views(dashboard: Component) -> None:
+    """All go before any is printed, since the end of a fit changes the others."""
+    for view in _views_on_show(dashboard):
+        view.finish_work()
+
+
+def dashboard_panels(dashboard: Component, state: State, strict: bool) -> list[Panel]:
+    """Unless ``strict``, a view's error is put into words in its place."""
+    finish_views(dashboard)
+    panels = [view.paper_panel() if strict else view.panel_or_reason() for view in _views_on_show(dashboard)]
+    return [Panel(caption=set_up_in_words(state)), *filter(None, panels)]
