@@ -17,6 +17,11 @@ def _filter(gains: np.ndarray) -> np.ndarray:
     return np.fft.ifft(gains).real[..., _OFFSETS]
 
 
+def _applied(matrices: np.ndarray, curves: np.ndarray) -> np.ndarray:
+    """A product for each member by itself, so that its rounding does not depend on the batch."""
+    return (np.ascontiguousarray(matrices) @ np.ascontiguousarray(curves.T)).T
+
+
 def polish_circles(model: Model, curves: np.ndarray, angle: np.ndarray) -> np.ndarray:
     """Improve guesses ``curves[species, point, member]`` (logarithms), which one step turns by ``angle``.
 
@@ -27,7 +32,7 @@ def polish_circles(model: Model, curves: np.ndarray, angle: np.ndarray) -> np.nd
     found, angle = curves.copy(), angle.copy()
     for _ in range(_ITERATIONS):
         shift = _filter(np.exp(1j * _HARMONICS * angle[:, None]))
-        shifted = np.einsum("mij,sjm->sim", shift, found)
+        shifted = _applied(shift, found)
         miss = (np.array(model.advance_logs(*found)) - shifted).reshape(2 * POINTS, size).T
 
         system = np.zeros((size, 2 * POINTS + 1, 2 * POINTS + 1))
@@ -37,9 +42,9 @@ def polish_circles(model: Model, curves: np.ndarray, angle: np.ndarray) -> np.nd
             system[:, row * POINTS + diagonal, column * POINTS + diagonal] += np.broadcast_to(
                 entry, (POINTS, size)
             ).T
-        system[:, :-1, -1] = -(along @ shifted).reshape(2 * POINTS, size).T
+        system[:, :-1, -1] = -_applied(along, shifted).reshape(2 * POINTS, size).T
         # The curve could slide along itself, which the last equation forbids.
-        system[:, -1, :-1] = (along @ found).reshape(2 * POINTS, size).T
+        system[:, -1, :-1] = _applied(along, found).reshape(2 * POINTS, size).T
         system[~np.isfinite(system).all(axis=(1, 2))] = np.eye(2 * POINTS + 1)
         try:
             step = np.linalg.solve(system, np.pad(-miss, ((0, 0), (0, 1)))[..., None])[..., 0]

@@ -14,6 +14,7 @@ import numpy as np
 
 from ...models import Model
 from ...models.logmath import Matrix, Values
+from .sums import STRETCH
 
 Arrays = dict[str, np.ndarray]
 
@@ -69,7 +70,7 @@ class Orbits:
 
         Row 0 is the state before the block. The array is reused, so a watcher copies what it keeps.
         """
-        rows = max(GROUP, min(_LONGEST_BLOCK, _BLOCK_SIZE // self.size) // GROUP * GROUP)
+        rows = max(STRETCH, min(_LONGEST_BLOCK, _BLOCK_SIZE // self.size) // STRETCH * STRETCH)
         buffer = np.empty((2, rows + 1, self.size))
         # A NaN after a runaway must not wipe out its record. In plain floats it must, to force a second run.
         least, most = (np.fmin, np.fmax) if self.logs else (np.minimum, np.maximum)

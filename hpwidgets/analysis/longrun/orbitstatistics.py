@@ -13,6 +13,7 @@ import numpy as np
 
 from ...models.logmath import Values
 from .orbits import GROUP, Arrays, Orbits
+from .sums import STRETCH, add_weighted
 
 LONGEST_PERIOD = 1000
 _NEAR_RETURN = 1e-5
@@ -35,10 +36,11 @@ def measure(orbits: Orbits, generations: int, level: np.ndarray) -> Arrays:
         for done, block in orbits.blocks(length):
             weights = weigher.take(first + done, block.shape[1] - 1)
             densities = orbits.as_densities(block)
-            means += weights @ densities[:, 1:]
-            squares += weights @ np.square(densities[1, 1:] - level)
+            for species in 0, 1:
+                add_weighted(means[species], weights, densities[species, 1:])
+            add_weighted(squares, weights, np.square(densities[1, 1:] - level))
             above = densities[1] > level
-            cycles += weights @ (above[1:] > above[:-1]).astype(float)
+            add_weighted(cycles, weights, (above[1:] > above[:-1]).astype(float))
             tangent.follow(orbits, block, weights)
             returns.look(block, first + done)
         low, high = orbits.forget()
@@ -76,7 +78,8 @@ class _Weigher:
             t = (np.arange(first, first + max(count, 2048)) + 0.5 - self._starts) / self._lengths
             self._first, self._ready = first, np.where((t > 0) & (t < 1), np.exp(-1 / (t * (1 - t))), 0.0)
         weights = self._ready[:, first - self._first : first - self._first + count]
-        self.total += weights.sum(axis=1, keepdims=True)
+        # One by one, so that the rounding is the same for blocks of any length.
+        self.total = np.concatenate([self.total, weights], axis=1).cumsum(axis=1)[:, -1:]
         return weights
 
 
@@ -93,8 +96,10 @@ class _Tangent:
         squares = np.empty((-(-shape[0] // GROUP), orbits.size))
         (self._carry_one if orbits.size == 1 else self._carry_many)(entries, squares)
         # Each group's growth takes the weight at its middle, which the smooth weights allow.
-        middles = np.minimum(np.arange(len(squares)) * GROUP + GROUP // 2, shape[0] - 1)
-        self.growth += (weights[:, middles - 1] + weights[:, middles]) / 4 @ np.log(squares)
+        firsts = np.arange(len(squares)) * GROUP
+        middles = np.minimum(firsts + GROUP // 2, shape[0] - 1)
+        between = weights.take(np.maximum(middles - 1, firsts), axis=1) + weights.take(middles, axis=1)
+        add_weighted(self.growth, between / 4, np.log(squares), STRETCH // GROUP)
 
     def _carry_many(self, entries: list[np.ndarray], squares: np.ndarray) -> None:
         """Fill ``squares`` with the disturbance's squared growth over each group of steps."""

@@ -3,20 +3,19 @@
 from __future__ import annotations
 
 import math
-import pickle
-from collections.abc import Callable, Generator, Mapping
-from concurrent.futures import Executor, as_completed
-from contextlib import closing
+from collections.abc import Callable, Mapping
+from concurrent.futures import Executor
 from dataclasses import dataclass
+from functools import partial
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from ...models import Model
-from ...models.logmath import quietly
 from ..inputs import check_count, check_start, check_values
 from ..progress import Progress, ProgressOption
 from ..results import Result, frame
+from ..sharing import Tick, check_executor, share_out
 from .classify import FIELDS, KINDS, REASONS, classify, is_open
 from .orbits import Arrays
 
@@ -96,25 +95,14 @@ def sweep(
     shape = tuple(len(column) for column in axes.values())
     size = math.prod(shape)
     check_work(size, transient + generations)
-    if executor is not None and not isinstance(executor, Executor):
-        raise TypeError(
-            "executor must be a concurrent.futures executor. For Dask, pass client.get_executor()."
+    check_executor(executor)
+
+    grids = np.meshgrid(*axes.values(), indexing="ij")
+    batch = model.batch(**{name: grid.ravel() for name, grid in zip(axes, grids, strict=True)})
+    with Progress(progress, size * (transient + generations), "Sweep") as report:
+        fields = classify_patiently(
+            batch, size, start, transient, generations, retries, report.tick, executor
         )
-
-    def part(first: int) -> tuple[Any, ...]:
-        places = np.unravel_index(np.arange(first, min(first + CHUNK, size)), shape)
-        arrays = {name: column[place] for (name, column), place in zip(axes.items(), places, strict=True)}
-        return model.batch(**arrays), len(places[0]), start, transient, generations, retries
-
-    fields: Arrays = {name: np.empty(size) for name in FIELDS}
-    fields |= {name: np.empty(size, dtype=np.int8) for name in ("kind", "reason")}
-    with (
-        Progress(progress, size * (transient + generations), "Sweep") as report,
-        closing(_run_parts(part, size, executor, report.tick, transient + generations)) as parts,
-    ):
-        for first, fate in parts:
-            for name, column in fields.items():
-                column[first : first + CHUNK] = fate[name]
     fields["kind"] = np.array(KINDS)[fields["kind"]]
     fields["reason"] = np.array(REASONS, dtype=object)[fields["reason"]]
     return Sweep(model, axes, **{name: column.reshape(shape) for name, column in fields.items()})
@@ -129,36 +117,6 @@ def check_work(points: int, generations: int) -> None:
         )
 
 
-def _run_parts(
-    part: Callable[[int], tuple[Any, ...]],
-    size: int,
-    executor: Executor | None,
-    tick: Callable[[int], None],
-    generations: int,
-) -> Generator[tuple[int, Arrays], None, None]:
-    firsts = range(0, size, CHUNK)
-    if executor is None:
-        for first in firsts:
-            yield first, classify_patiently(*part(first), tick=tick)  # type: ignore[misc]
-        return
-    import cloudpickle  # Unlike pickle, it can send a model that was written in a notebook.
-
-    futures = {executor.submit(_run_pickled, cloudpickle.dumps(part(first))): first for first in firsts}
-    try:
-        for future in as_completed(futures):
-            fate = future.result()
-            yield futures.pop(future), fate
-            tick(len(fate["kind"]) * generations)
-    finally:
-        for future in futures:
-            future.cancel()
-
-
-def _run_pickled(part: bytes) -> Arrays:
-    return classify_patiently(*pickle.loads(part))
-
-
-@quietly
 def classify_patiently(
     model: Model,
     size: int,
@@ -166,16 +124,26 @@ def classify_patiently(
     transient: int,
     generations: int,
     retries: int,
-    tick: Callable[[int], None] = lambda amount: None,
+    tick: Tick = lambda amount: None,
+    executor: Executor | None = None,
 ) -> Arrays:
     """Classify a batch from one start, running on where it is undecided."""
-    fate = classify(
-        model, np.log(np.array(start))[:, None].repeat(size, axis=1), transient, generations, tick
-    )
-    for retry in range(1, retries + 1):
-        if not (again := np.flatnonzero(is_open(fate))).size:
-            break
-        lengths = transient * 2**retry, generations * 2**retry
-        for name, column in classify(model.take(again), fate["state"][:, again], *lengths, tick).items():
-            fate[name][..., again] = column
+    fate: Arrays = {name: np.empty(size) for name in FIELDS}
+    fate |= {name: np.empty(size, dtype=np.int8) for name in ("kind", "reason")}
+    with np.errstate(divide="ignore"):
+        fate["state"] = np.log(np.array(start))[:, None].repeat(size, axis=1)
+
+    def task(stretch: int, part: np.ndarray) -> Callable[[Tick], Arrays]:
+        state = fate["state"].take(part, axis=1)
+        return partial(classify, model.take(part), state, transient * stretch, generations * stretch)
+
+    def keep(part: np.ndarray, found: Arrays) -> None:
+        for name, column in fate.items():
+            column[..., part] = found[name]
+
+    members = np.arange(size)
+    for retry in range(retries + 1):
+        share_out(members, partial(task, 2**retry), keep, largest=CHUNK, executor=executor, tick=tick)
+        members = np.flatnonzero(is_open(fate))
+    del fate["state"]
     return fate

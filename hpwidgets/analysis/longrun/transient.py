@@ -11,6 +11,7 @@ from ..stability.fixedpoints import NEUTRAL, FixedPoints, eigenvalues, nearest_p
 from ..stability.normalform import NormalForm, resonance
 from .invariantcurves import POINTS, polish_circles
 from .orbits import Arrays, Orbits, watch_orbits
+from .sums import add_weighted
 
 _SHORTEST_LOOK = 64
 # The normal form is trusted only this close to the unit circle, and for swings this small in ln H and ln P.
@@ -46,10 +47,11 @@ def run_transient(model: Model, start: np.ndarray, generations: int, tick: Calla
 
 
 def _mean_parasitoids(orbits: Orbits, generations: int) -> np.ndarray:
-    total = np.zeros(orbits.size)
+    # With one row of weights, BLAS would take another routine, which rounds by the size of the batch.
+    total = np.zeros((2, orbits.size))
     for _, block in orbits.blocks(generations):
-        total += orbits.as_densities(block[1, 1:]).sum(axis=0)
-    return total / generations
+        add_weighted(total, np.ones((2, block.shape[1] - 1)), orbits.as_densities(block[1, 1:]))
+    return total[0] / generations
 
 
 def _skip_slow_spirals(model: Model, result: Arrays, elapsed: int) -> None:
