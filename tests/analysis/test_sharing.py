@@ -37,7 +37,7 @@ def Written(h, p, a):
     return np.exp(-a * p / (1 + 0.04 * p))
 
 
-TYPED = hp.equation_model("H' = H exp(r (1 - H/K) - a P)\nP' = H (1 - exp(-a P))", r=2.5, K=30, a=0.2)
+TYPED = hp.equation_model("H' = H*exp(r*(1 - H/K) - a*P)\nP' = H*(1 - exp(-a*P))", r=2.5, K=30, a=0.2)
 
 
 @pytest.mark.parametrize(
