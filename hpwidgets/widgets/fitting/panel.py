@@ -11,7 +11,9 @@ from ...analysis.fitting.fit import Fit
 from ...analysis.fitting.fittedparameters import fittable
 from ..inputs.fields import NO_MATHS, Field, button, checkbox, menu, show_if
 from ..page import background
+from ..page.asking import may_wait
 from ..page.component import box, dispose, make
+from ..page.updates import updates
 from ..state import State
 from .judgement import banner_html, judged
 from .setup import Plan, Setup, SetupView, usable_method
@@ -35,6 +37,7 @@ class FitPanel(SetupView):
     def __init__(self, state: State, setup: Setup) -> None:
         self.setup = setup
         self._job: background.Job | None = None
+        setup.result_wanted.connect(self._finish_fit)
         # What the running job was asked.
         self._question: object = None
         self._kind: type | None = None
@@ -54,8 +57,23 @@ class FitPanel(SetupView):
 
     @property
     def result(self) -> Fit | None:
-        """The latest fit, for as long as the sliders and the choices are still its own."""
+        """The latest fit, for as long as the sliders and the choices are still its own.
+
+        One that is under way is finished first.
+        """
+        if may_wait():
+            self._finish_fit()
         return self.setup.result(self.state)
+
+    @property
+    def is_working(self) -> bool:
+        return self._job is not None
+
+    def _finish_fit(self) -> None:
+        with updates.lock:
+            if self._job and self._question == self.setup.question(self.state):
+                self._job.cancel()
+                self._job.run_now()
 
     def fit(self) -> None:
         """Fit the state's model, and put the result on the sliders. While a fit runs, stop it."""
@@ -155,6 +173,7 @@ class FitPanel(SetupView):
 
     def release_resources(self) -> None:
         self._drop()
+        self.setup.result_wanted.disconnect(self._finish_fit)
         super().release_resources()
 
 

@@ -19,6 +19,7 @@ from ...io.saved.entries import check_keys
 from ...io.saved.equations import is_typed
 from ...models import Model
 from ...models.logmath import quietly
+from ..signal import Signal
 from ..state import State
 from ..views.base.view import View
 from .dataset import Dataset, as_list, has_shares
@@ -152,6 +153,11 @@ class Setup(traitlets.HasTraits):
     fitted: Any = traitlets.Any()
     first_plotted: Any = traitlets.Int()
 
+    def __init__(self, **traits: Any) -> None:
+        super().__init__(**traits)
+        # Code has asked for a view's results, so a fit that is under way must be finished.
+        self.result_wanted = Signal()
+
     def change(self, **changes: Any) -> None:
         self.plan = replace(self.plan, **changes)
 
@@ -179,6 +185,10 @@ class SetupView(View):
     def follow_state(self) -> None:
         self.setup.observe(self.on_state_change)
         super().follow_state()
+
+    def finish_work(self) -> None:
+        self.setup.result_wanted()
+        super().finish_work()
 
     def release_resources(self) -> None:
         self.setup.unobserve(self.on_state_change)

@@ -13,7 +13,7 @@ import ipywidgets as w
 
 from ..glossary import ENTRIES
 from ..text import error_words
-from .fallbacks import cover_plain_boxes, html_within, png_within, with_static_forms
+from .fallbacks import html_within, png_within, prepare_notebook, with_static_forms
 from .internals import opening_classes
 from .updates import updates
 
@@ -87,6 +87,12 @@ def open_components(kind: type[_Widget]) -> list[_Widget]:
     return [component for component in _open.values() if isinstance(component, kind)]
 
 
+def _settle_all() -> None:
+    """Twice over, since the end of one's work, such as a fit, can give work to those before it."""
+    for component in 2 * open_components(Component):
+        component.settle()
+
+
 def is_shared(widget: w.Widget) -> bool:
     return _shared.get(type(widget)) is widget
 
@@ -125,7 +131,7 @@ class Component(w.VBox):
             [*children, shared(Bridge)], **opening_classes(f"hp-component hp-id-{self.page_number} {classes}")
         )
         updates.gathered(self)
-        cover_plain_boxes()
+        prepare_notebook(_settle_all)
 
     def set_class(self, name: str, present: bool) -> None:
         (self.add_class if present else self.remove_class)(name)
@@ -150,6 +156,9 @@ class Component(w.VBox):
 
     def __del__(self) -> None:
         """An open component is never collected, and at exit there is no page left to tell."""
+
+    def settle(self) -> None:
+        """Finish any work for what is on show, so that the widgets can be saved as they stand."""
 
     def static_html(self) -> str:
         """The component as HTML that needs no widgets, script or network. Any work is finished first."""

@@ -5,15 +5,18 @@ from __future__ import annotations
 import base64
 import os
 import sys
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import nullcontext
 from io import BytesIO
 from typing import Any, Literal, Protocol, runtime_checkable
+from weakref import WeakSet
 
 import ipywidgets as w
 
 from .asking import without_waiting
 from .markup import text_in
+
+_prepared: WeakSet[Any] = WeakSet()
 
 
 @runtime_checkable
@@ -101,9 +104,13 @@ def _box_bundle(box: w.Box) -> dict[str, Any] | None:
     )
 
 
-def cover_plain_boxes() -> None:
-    """Have a box of ipywidgets' own carry the static forms of the components in it."""
-    if (ipython := shell()) and audience() != "page":
-        formatter = ipython.display_formatter.mimebundle_formatter
-        if w.Box not in formatter.type_printers:
-            formatter.for_type(w.Box, _box_bundle)
+def prepare_notebook(finish: Callable[[], None]) -> None:
+    """Have plain boxes carry their components' static forms, and ``finish`` end each cell of a batch run."""
+    if not (ipython := shell()) or audience() == "page":
+        return
+    formatter = ipython.display_formatter.mimebundle_formatter
+    if w.Box not in formatter.type_printers:
+        formatter.for_type(w.Box, _box_bundle)
+    if ipython not in _prepared:
+        _prepared.add(ipython)
+        ipython.events.register("post_run_cell", lambda _=None: finish() if audience() == "batch" else None)

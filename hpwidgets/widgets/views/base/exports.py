@@ -25,7 +25,7 @@ class Exporting(Scheduled):
     _table: Mapping[str, Any] = {}
 
     @property
-    def fault(self) -> Exception | None:
+    def drawing_fault(self) -> Exception | None:
         """What stopped the picture from being brought up to date, if anything."""
         return None
 
@@ -41,7 +41,7 @@ class Exporting(Scheduled):
             return self._summary
         with updates.lock:
             self.finish_work()
-            return error_words(self.fault) if self.fault else self._summary
+            return error_words(self.drawing_fault) if self.drawing_fault else self._summary
 
     @summary.setter
     def summary(self, words: str) -> None:
@@ -55,7 +55,7 @@ class Exporting(Scheduled):
         with updates.lock:
             self.finish_work()
             with without_waiting():
-                return {} if self.fault else self.table_columns()
+                return {} if self.drawing_fault else self.table_columns()
 
     @table.setter
     def table(self, columns: Mapping[str, Any]) -> None:
@@ -63,8 +63,8 @@ class Exporting(Scheduled):
 
     def finish_or_raise(self) -> None:
         self.finish_work()
-        if self.fault:
-            raise self.fault
+        if self.drawing_fault:
+            raise self.drawing_fault
 
     def to_frame(self) -> pd.DataFrame:
         """The numbers behind the finished picture, in the units of its axes."""

@@ -49,8 +49,8 @@ class HeavyView(View):
         return not self.busy and self._requested == self.work_inputs()
 
     @property
-    def fault(self) -> Exception | None:
-        return self._failure or super().fault
+    def drawing_fault(self) -> Exception | None:
+        return self._failure or super().drawing_fault
 
     @property
     def is_working(self) -> bool:

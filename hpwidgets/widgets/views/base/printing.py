@@ -5,6 +5,7 @@ from __future__ import annotations
 import base64
 import re
 from collections.abc import Sequence
+from dataclasses import replace
 from html import escape
 from typing import TYPE_CHECKING, Any
 
@@ -14,6 +15,7 @@ from ...page.asking import may_wait, without_waiting
 from ...page.internals import has_class
 from ...page.markup import Table, blocks_in
 from ...page.updates import updates
+from ...plotting.layers import Scene
 from ...plotting.panels import Formula, Graph, Panel
 from ...text import error_words, with_powers
 from .exports import Exporting
@@ -27,6 +29,8 @@ if TYPE_CHECKING:
 _HINTS = re.compile(r"(?:^|(?<=[.…] ))(?:Click|Drag) [^.]*\.|: press Play to run it")
 _SHAPES = {"hp-short": 0.22, "hp-regional": 0.28, "hp-local": 0.28, "hp-tall": 0.64}
 _HIDDEN = "hp-hidden", "hp-stowed"
+# MathJax 2 and 3 each have their own name for text that is not mathematics.
+_VERBATIM = "tex2jax_ignore mathjax_ignore"
 # The resolutions of a picture that may be printed, and of one in a notebook's output.
 _PRINT_DPI, SCREEN_DPI = 160, 110
 
@@ -51,11 +55,11 @@ def panels_png(panels: Sequence[Panel], dpi: float) -> bytes:
 
 
 class Printable(Exporting):
-    """``parts`` are the widgets above and below the plots."""
+    """``beside_plots`` are the widgets above and below the plots."""
 
     title = ""
     plots: Sequence[Plot] = ()
-    parts: Sequence[w.Widget] = ()
+    beside_plots: Sequence[w.Widget] = ()
 
     def savefig(self, path: Target, *, title: bool = True, summary: bool = False, **options: Any) -> None:
         """Save the finished picture as PNG, SVG or PDF, to a path or an open file. It needs no browser.
@@ -89,7 +93,7 @@ class Printable(Exporting):
 
     def static_html(self) -> str:
         if not may_wait():
-            is_ready = not (self.fault or self.is_working or has_class(self, *_HIDDEN))
+            is_ready = not (self.drawing_fault or self.is_working or has_class(self, *_HIDDEN))
             words = self._words() * is_ready
             return "".join(f"<p>{escape(line)}</p>" for line in (self.title, words) if line)
         if (panel := self.panel_or_reason()) is None:
@@ -105,7 +109,7 @@ class Printable(Exporting):
             body = self._written() if panel.blocks else ""
         heading = panel.title and f"<p><b>{escape(panel.title)}</b></p>"
         caption = panel.caption and f"<figcaption>{escape(panel.caption)}</figcaption>"
-        kind = "hp-static-view" + " hp-static-wide" * panel.wide
+        kind = f"hp-static-view {_VERBATIM}" + " hp-static-wide" * panel.wide
         return f'<figure class="{kind}">{heading}{body}{caption}</figure>'
 
     def static_png(self) -> bytes | None:
@@ -117,7 +121,7 @@ class Printable(Exporting):
 
     def _written(self) -> str:
         """The tables and text that stand in for a plot."""
-        shown = [part for part in self.parts if isinstance(part, w.HTML | w.HTMLMath)]
+        shown = [part for part in self.beside_plots if isinstance(part, w.HTML | w.HTMLMath)]
         html = "".join(f"<div>{part.value}</div>" for part in shown if part.value)
         if html or self.summary or not (columns := self.table):
             return html
@@ -130,13 +134,20 @@ class Printable(Exporting):
         if has_class(self, "hp-idle"):
             return Panel(self.title, caption=self._words(), wide=has_class(self, "hp-wide"))
         graphs = [
-            Graph(plot.scene, next((_SHAPES[name] for name in _SHAPES if has_class(plot.figure, name)), 0.6))
+            _graph(plot.scene, plot.figure)
             for plot in self.plots
             if plot.scene and not has_class(plot.figure, *_HIDDEN)
         ]
         blocks = [] if graphs else [_typeset(block) for block in blocks_in(self._written())]
         panel = Panel(self.title, graphs, blocks, self._words(), has_class(self, "hp-wide") or not graphs)
         return panel if graphs or blocks or panel.caption else None
+
+
+def _graph(scene: Scene, figure: w.Widget) -> Graph:
+    """Shaped as the style sheet shapes it."""
+    if has_class(figure, "hp-field-of-hosts"):
+        scene = scene._replace(x=replace(scene.x, label="", ticks=()), y=replace(scene.y, label="", ticks=()))
+    return Graph(scene, next((shape for name, shape in _SHAPES.items() if has_class(figure, name)), 0.6))
 
 
 def _typeset(block: str | Table) -> str | Formula | Table:

@@ -81,6 +81,11 @@ class Scheduled(Component):
         """Catch up, and wait for the finest result."""
         self.catch_up()
 
+    def settle(self) -> None:
+        with updates.lock:
+            if self.active:
+                self.finish_work()
+
     def forget_drawing(self) -> None:
         """Have the next refresh redraw, whatever the inputs."""
         self._drawn = _NOTHING

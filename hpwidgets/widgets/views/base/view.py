@@ -55,7 +55,7 @@ class View(Configurable, Printable, Pointable):
         classes: str = "",
     ) -> None:
         self.state = as_state(state)
-        self.plots, self.parts = tuple(plots), (*above, *below)
+        self.plots, self.beside_plots = tuple(plots), (*above, *below)
         self._heading, self._caption = make(w.HTML, "hp-heading"), make(w.HTML, "hp-caption")
         figures = [plot.figure for plot in self.plots]
         parts = [self._heading, *above, *figures, *below, self._caption]
@@ -93,7 +93,7 @@ class View(Configurable, Printable, Pointable):
         self.write_captions()
 
     @property
-    def fault(self) -> Exception | None:
+    def drawing_fault(self) -> Exception | None:
         return self._fault
 
     def set_leading(self, leading: bool) -> None:

@@ -7,6 +7,7 @@ from html import escape
 
 import numpy as np
 
+from ...plotting.layers import ColourBar
 from ...plotting.raster import png, rgb
 from ...plotting.spans import Span, density_span, log_span
 from ...plotting.styles import BLUE, ORANGE
@@ -40,6 +41,11 @@ def picture(logs: np.ndarray, span: Span, species: str) -> bytes:
     shares = span.share(span.at_logs(logs.T))
     colours = np.array([(*rgb(colour), 255) for colour in _RAMPS[species]])
     return png(np.stack([np.interp(shares, _stops(span), channel) for channel in colours.T], axis=-1))
+
+
+def paper_bar(label: str, span: Span, species: str) -> ColourBar:
+    ticks = [(float(span.share(position)), text) for position, text in span.ticks]
+    return ColourBar(label, _RAMPS[species], ticks, _stops(span))
 
 
 def colour_bar(label: str, span: Span, species: str) -> str:

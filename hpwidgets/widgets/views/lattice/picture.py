@@ -18,7 +18,7 @@ from ...plotting.styles import HOST, PARASITOID, Style
 from ...state import State
 from ...text import number_from_log
 from ..base.units import density_label
-from .colours import colour_bar, colour_span, picture
+from .colours import colour_bar, colour_span, paper_bar, picture
 
 _WATCHED = Style("#2fe0a0", size=2, depth=-2)
 
@@ -39,14 +39,15 @@ class LatticePicture:
         self._scale = ""
         colours = colour_span(state.log, np.array([moment.crests[index] for moment in past]) - unit)
         self.png = picture(self._now.grids[index] - unit, colours, species)
-        self.key = colour_bar(density_label(state, species.capitalize()), colours, species)
+        label = density_label(state, species.capitalize())
+        self.key, self._bar = colour_bar(label, colours, species), paper_bar(label, colours, species)
 
     def show(self, plots: Sequence[Plot]) -> None:
         state, (row, column), size = self._state, self._watched, self._now.grids.shape[1]
         x, y = (linear_span(label, -0.5, size - 0.5, exact=True) for label in ("Column", "Row"))
         corners = np.array([[-1, 1, 1, -1, -1], [-1, -1, 1, 1, -1]]) / 2
         outline = Layer(_WATCHED, column + corners[0], row + corners[1], "watched patch")
-        plots[0].show(x, y, [outline], self.png)
+        plots[0].show(x, y, [outline], self.png, [self._bar])
         # An axis that stands still is easier to read, and far cheaper to draw, than one that scrolls.
         ago = linear_span("Generations from now", -REMEMBERED, 0, exact=True)
         times = self._generations - self._now.generation

@@ -11,6 +11,7 @@ import numpy as np
 
 from ....analysis.longrun.classify import KINDS
 from ...plotting import raster
+from ...plotting.layers import ColourBar, Key, Swatch
 from ...plotting.spans import linear_span, log_span
 from ...text import number
 
@@ -37,11 +38,13 @@ _RISING = "#440154", "#472d7b", "#3b528b", "#2c728e", "#21918c", "#28ae80", "#5e
 _SIGNED = "#1a4f8f", "#4393c3", "#a6cfe3", "#f7f7f7", "#f4a582", "#d6604d", "#8e0f26"
 # Every texture repeats after this many pixels.
 _TILE = 24
+_HATCHES = {"undecided": "//////", "divergent": "\\" * 4, "extinct": "....", "chaotic": "xxxxx"}
 
 
 class Painting(NamedTuple):
     picture: bytes
     key: str
+    paper_key: Key
 
 
 class _Scale(NamedTuple):
@@ -59,8 +62,10 @@ def paint(
     flat = _REGIMES if numbers is None else _BLANKS
     cells = np.full((*kinds.shape, 4), 255, dtype=np.uint8)
     plain, bar = np.ones(kinds.shape, dtype=bool), ""
+    paper_key: list[ColourBar | tuple[Swatch, str]] = []
     if numbers is not None and (scale := _scale(colouring, kinds, numbers)):
         plain, bar = np.isnan(scale.shares), _bar(_TITLES[colouring], scale)
+        paper_key.append(ColourBar(_TITLES[colouring], scale.colours, scale.ticks))
         stops = np.linspace(0, 1, len(scale.colours))
         for channel, levels in enumerate(zip(*map(raster.rgb, scale.colours), strict=True)):
             cells[~plain, channel] = np.interp(scale.shares[~plain], stops, levels)
@@ -77,7 +82,8 @@ def paint(
         if marked.any():
             _texture(pixels, kind, enlarged(marked))
             entries.append(f'<span><img alt="" src="{_swatch(kind, flat[kind])}">{kind}</span>')
-    return Painting(raster.png(pixels), bar + "".join(entries))
+            paper_key.append((Swatch(flat[kind], _HATCHES.get(kind, "")), kind))
+    return Painting(raster.png(pixels), bar + "".join(entries), paper_key)
 
 
 def _texture(pixels: np.ndarray, kind: str, where: np.ndarray | bool) -> None:

@@ -78,6 +78,8 @@ class MapPicture:
         point = [Layer(_RING, x, y), Layer(_POINT, x, y, "current point")] if on_map else []
         edge = across.at(self.cells.boundary[0]), up.at(self.cells.boundary[1])
         layers = [Layer(_CASING, *edge), Layer(_BOUNDARY, *edge), self._names, *point]
-        plot.show(across, up, layers, self.painting.picture)
-        plot.legend += _KEY if np.isfinite(edge[0]).any() else ""
+        has_edge = bool(np.isfinite(edge[0]).any())
+        key = [*self.painting.paper_key, *[(_BOUNDARY, "edge of stability")] * has_edge]
+        plot.show(across, up, layers, self.painting.picture, key)
+        plot.legend += _KEY * has_edge
         return on_map

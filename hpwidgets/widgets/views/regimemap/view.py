@@ -34,6 +34,8 @@ from .picture import MapPicture
 
 Range = tuple[float, float]
 
+_UNDER_WAY = "being worked out"
+
 
 class RegimeMap(HeavyView):
     """What happens in the long run at each pair of values of two parameters. A click loads that point.
@@ -171,7 +173,7 @@ class RegimeMap(HeavyView):
             return
         if self._probe:
             self._probe.cancel()
-        self._probed, self._here = inputs, "being worked out"
+        self._probed, self._here = inputs, _UNDER_WAY
         loop = background.running_loop()
 
         def receive(words: str, finished: bool = True) -> None:
@@ -190,6 +192,17 @@ class RegimeMap(HeavyView):
             self._probe.start(loop)
         else:
             self._probe.run_now()
+
+    @property
+    def is_working(self) -> bool:
+        return super().is_working or self._here == _UNDER_WAY
+
+    def finish_work(self) -> None:
+        super().finish_work()
+        if self._probe and self._here == _UNDER_WAY and self.is_open:
+            self._probe.cancel()
+            self._probe.run_now()
+            self.catch_up()
 
     def _describe(self, picture: MapPicture, off_map: bool) -> str:
         model, cells = self.state.model, picture.cells

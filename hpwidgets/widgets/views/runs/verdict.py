@@ -42,6 +42,15 @@ class Verdict(HeavyView):
         if self.is_open:
             self.refresh()
 
+    def finish_work(self) -> None:
+        if isinstance(self._region, HeavyView):
+            self._region.finish_work()
+        super().finish_work()
+
+    @property
+    def is_working(self) -> bool:
+        return super().is_working or (isinstance(self._region, HeavyView) and self._region.is_working)
+
     def inputs(self) -> object:
         return self.state.run_inputs, self.state.unit, self._region and self._region.headline
 
