@@ -29,17 +29,24 @@ def succeeds(*command: str | Path) -> bool:
         return False
 
 
-def find_pip() -> list[str | Path]:
+def find_pip(environment: Path) -> list[str | Path]:
     """Make the environment if need be, and return a pip command that installs into it."""
-    if succeeds(PYTHON, "-m", "pip", "--version"):
-        return [PYTHON, "-m", "pip"]
-    venv.create(ENVIRONMENT, symlinks=os.name != "nt")
-    if succeeds(PYTHON, "-m", "ensurepip"):
-        return [PYTHON, "-m", "pip"]
+    python = environment / PYTHON.relative_to(ENVIRONMENT)
+    if succeeds(python, "-m", "pip", "--version"):
+        return [python, "-m", "pip"]
+    venv.create(environment, symlinks=os.name != "nt")
+    if succeeds(python, "-m", "ensurepip"):
+        return [python, "-m", "pip"]
     # Debian and Ubuntu package ensurepip separately, but their own pip can fill another environment.
     if importlib.util.find_spec("pip"):
-        return [sys.executable, "-m", "pip", "--python", PYTHON]
+        return [sys.executable, "-m", "pip", "--python", python]
     sys.exit("This Python has no pip. On Debian or Ubuntu, run: sudo apt install python3-venv")
+
+
+def fill(environment: Path, *wanted: str) -> None:
+    command = [*find_pip(environment), "install", "--quiet", "--disable-pip-version-check", *wanted]
+    if subprocess.run(command, cwd=ROOT).returncode:
+        sys.exit("The installation failed, for the reason that pip gives above.")
 
 
 def install(requirement: str) -> None:
@@ -49,9 +56,7 @@ def install(requirement: str) -> None:
     if stamp.exists() and PYTHON.exists():
         return
     print(f"Installing into {ENVIRONMENT}. The first time takes a minute or two.", flush=True)
-    command = [*find_pip(), "install", "--quiet", "--disable-pip-version-check", "--editable", requirement]
-    if subprocess.run(command, cwd=ROOT).returncode:
-        sys.exit("The installation failed, for the reason that pip gives above.")
+    fill(ENVIRONMENT, "--editable", requirement)
     stamp.touch()
 
 

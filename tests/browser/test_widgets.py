@@ -67,6 +67,7 @@ def test_a_slow_kernel_marks_the_whole_of_a_quick_answer(open_notebook):
     expect(page.locator(".hp-note")).to_have_count(0)
 
 
+@pytest.mark.lowest
 def test_plots_are_controls(open_notebook):
     tab = open_notebook(DASHBOARD)
     page = tab.page

@@ -14,3 +14,9 @@ def _close_widgets():
     for key in set(_instances) - before:
         if widget := _instances.get(key):
             widget.close()
+
+
+@pytest.fixture(autouse=True)
+def _comms_without_a_kernel(monkeypatch):
+    """Before ipykernel 6.18, widgets get comms that send nothing outside a kernel."""
+    monkeypatch.setattr("ipywidgets.comm.requires_ipykernel_shim", lambda: False)

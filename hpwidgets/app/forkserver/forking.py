@@ -17,8 +17,15 @@ from typing import Any
 from ipykernel import ipkernel
 from ipykernel.kernelapp import IPKernelApp
 
-from hpwidgets.app.forkserver.comms import keep_quiet_until_asked
 from hpwidgets.app.forkserver.warming import installation, make_own, warm_up
+
+try:
+    from hpwidgets.app.forkserver.comms import keep_quiet_until_asked
+except ImportError:  # Before ipykernel 6.19 a kernel's comms cannot be replaced.
+
+    def keep_quiet_until_asked(kernel: Any) -> None:
+        pass
+
 
 # A page makes tens of thousands of objects, and keeps nearly all of them.
 _OBJECTS_BETWEEN_COLLECTIONS = 5000

@@ -57,12 +57,14 @@ class LessonKernels(AsyncMappingKernelManager):
     def start_watching_activity(self, kernel_id: str) -> None:
         """Follow the kernel's status alone. Jupyter would decode every widget's message as well."""
         kernel: Any = self.get_kernel(kernel_id)
+        # Before version 2.15, jupyter_server counts every request as work.
+        is_work = getattr(self, "track_message_type", lambda _: True)
 
         def note(parts: list[bytes]) -> None:
             _, _, parent, _, content, *_ = kernel.session.feed_identities(parts)[1]
             if not (state := json.loads(content).get("execution_state")):
                 return
-            if self.track_message_type(json.loads(parent).get("msg_type")):
+            if is_work(json.loads(parent).get("msg_type")):
                 kernel.execution_state = state
                 self.last_kernel_activity = kernel.last_activity = datetime.now(UTC)
             elif kernel.execution_state == "starting" and state != "starting":
