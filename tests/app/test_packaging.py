@@ -37,3 +37,10 @@ def test_binder_pins_every_dependency_within_its_range():
     for needed in map(Requirement, project["dependencies"] + project["optional-dependencies"]["lab"]):
         assert needed.name.lower() in pins, f"pin {needed.name} in binder/requirements.txt"
         assert pins[needed.name.lower()] in needed.specifier
+
+
+def test_installing_leaves_an_old_hosts_kernel_alone():
+    project = tomllib.loads((ROOT / "pyproject.toml").read_text())["project"]
+    allowed = {needed.name: needed.specifier for needed in map(Requirement, project["dependencies"])}
+    assert "6.17.1" in allowed["ipykernel"]
+    assert "7.34.0" in allowed["ipython"]

@@ -19,7 +19,8 @@ window.hpLesson = (() => {
     const config = document.getElementById("jupyter-config-data");
     if (!config) return;
     const { baseUrl, kernelId } = JSON.parse(config.textContent);
-    const form = new FormData();
+    // Not FormData, which Firefox fails to send from a tab that is closing.
+    const form = new URLSearchParams();
     form.append("_xsrf", document.cookie.match(/\b_xsrf=([^;]*)/)?.[1] ?? "");
     navigator.sendBeacon(`${baseUrl}voila/api/shutdown/${kernelId}`, form);
   }
