@@ -3,9 +3,19 @@
 from __future__ import annotations
 
 from collections.abc import Callable
+from typing import Any
+
+import traitlets
 
 
-class Signal:
+class Notifier:
+    """Something that calls components back, without that counting as holding them."""
+
+    def listeners(self) -> list[Any]:
+        raise NotImplementedError
+
+
+class Signal(Notifier):
     """Call it to call all that are connected, in order and with no arguments."""
 
     def __init__(self) -> None:
@@ -17,6 +27,23 @@ class Signal:
     def disconnect(self, listener: Callable[[], None]) -> None:
         self._listeners.pop(listener, None)
 
+    def listeners(self) -> list[Any]:
+        return list(self._listeners)
+
     def __call__(self, _: object = None) -> None:
         for listener in list(self._listeners):
             listener()
+
+
+class Observed(traitlets.HasTraits, Notifier):
+    """Traits that components follow."""
+
+    def listeners(self, name: str | None = None) -> list[Any]:
+        """The observers of one trait, or of any."""
+        return [
+            observer
+            for key, by_type in list(self._trait_notifiers.items())
+            if name is None or key in (name, traitlets.All)
+            for observers in list(by_type.values())
+            for observer in observers
+        ]

@@ -6,6 +6,7 @@ import reprlib
 from collections.abc import Callable
 from collections.abc import Set as AbstractSet
 from dataclasses import replace
+from functools import partial
 from typing import Any
 from weakref import WeakKeyDictionary, WeakSet
 
@@ -16,7 +17,8 @@ from ..analysis.simulate import THRESHOLD, Run, simulate
 from ..analysis.stability.equilibria import Equilibrium, equilibria, equilibrium
 from ..io.saved.state import GENERATIONS, RunInputs
 from ..models import Model
-from .signal import Signal
+from .page.interrupts import interruptible, repair_later, tidy_first
+from .signal import Observed, Signal
 
 # A run does not record all that it was asked for, and a pinned one is saved as just that.
 _INPUTS: WeakKeyDictionary[Run, RunInputs] = WeakKeyDictionary()
@@ -43,6 +45,10 @@ def _of_type(name: str, wanted: str, *types: type) -> Callable[[Any], Any]:
     return check
 
 
+def _is_ours(owner: object) -> bool:
+    return any(kind.__module__.startswith(f"{__package__}.") for kind in type(owner).__mro__)
+
+
 _PLAYHEAD = replace(GENERATIONS, name="playhead", low=0)
 _CHECKS: dict[str, Callable[[Any], Any]] = {
     "model": check_model,
@@ -58,7 +64,7 @@ _CHECKS: dict[str, Callable[[Any], Any]] = {
 }
 
 
-class State(traitlets.HasTraits):
+class State(Observed):
     """A model, a start and how to show them. Assign to a trait, call :meth:`set`, or ``observe`` it.
 
     Attributes
@@ -106,7 +112,6 @@ class State(traitlets.HasTraits):
         self._cached: tuple[tuple[Any, ...], Run] | None = None
         # The classes that the model has had through one series of edits.
         self._drafts: WeakSet[type] = WeakSet()
-        self._revising = False
         # Called after any change to a trait, to a view's settings or to the open tab; and after a reset.
         self.touched, self.was_reset = Signal(), Signal()
         self.observe(self.touched)
@@ -120,21 +125,61 @@ class State(traitlets.HasTraits):
     def _check(self, proposal: Any) -> Any:
         return _CHECKS[proposal["trait"].name](proposal["value"])
 
-    @traitlets.observe("model")
-    def _note_class(self, change: Any) -> None:
-        if type(change["new"]) is not type(change["old"]) and not self._revising:
-            self._drafts.clear()
-        self._drafts.add(type(change["new"]))
+    def __setattr__(self, name: str, value: Any) -> None:
+        if name in _CHECKS:
+            tidy_first()
+            self._commit({name: value})
+        else:
+            super().__setattr__(name, value)
 
     def set(self, **changes: Any) -> None:
         """Change traits and model parameters together. Observers see all of it, or after an error none."""
+        tidy_first()
+        self._set(changes)
+
+    @interruptible
+    def _set(self, changes: dict[str, Any]) -> None:
         names = _CHECKS.keys() if "model" in changes else self._trait_names
         traits = {name: _CHECKS[name](value) for name, value in changes.items() if name in names}
         if parameters := {name: value for name, value in changes.items() if name not in names}:
             traits["model"] = traits.get("model", self.model).replace(**parameters)
-        with self.hold_trait_notifications():
-            for name, value in traits.items():
-                setattr(self, name, value)
+        self._commit(traits)
+
+    @interruptible
+    def _commit(self, proposed: dict[str, Any], is_edit: bool = False) -> None:
+        """Store all the values in one step, which neither another thread nor Ctrl-C can split."""
+        new = {name: getattr(type(self), name)._validate(self, value) for name, value in proposed.items()}
+        old = {name: getattr(self, name) for name in new}
+        changes = [
+            traitlets.Bunch(name=name, old=old[name], new=value, owner=self, type="change")
+            for name, value in new.items()
+            if old[name] != value
+        ]
+        if "model" in new:
+            if type(new["model"]) is not type(old["model"]) and not is_edit:
+                self._drafts.clear()
+            self._drafts.add(type(new["model"]))
+        try:
+            self._trait_values.update(new)
+            while changes:
+                self.notify_change(changes[0])
+                del changes[0]
+        except KeyboardInterrupt:
+            repair_later(partial(self._tell_components, changes))
+            raise
+
+    def _tell_components(self, changes: list[Any]) -> None:
+        """Finish telling of an interrupted change. Users' own observers may be what they meant to stop."""
+        for change in changes:
+            if getattr(self, change["name"]) is change["new"]:
+                for observer in self.listeners(change["name"]):
+                    owner = getattr(observer, "__self__", observer)
+                    if owner is not self and _is_ours(owner):
+                        getattr(owner, "after_interrupt", lambda: None)()
+                        observer(change)
+
+    def after_interrupt(self) -> None:
+        """The values are always whole, so there is nothing to forget."""
 
     def get(self, name: str) -> Any:
         """The value of a trait or of a model parameter."""
@@ -152,6 +197,7 @@ class State(traitlets.HasTraits):
         """The traits as they were at first."""
         return dict(self._opening)
 
+    @interruptible
     def reset(self) -> None:
         """Return to the opening values; for a model of another class, to that class's defaults.
 
@@ -164,6 +210,7 @@ class State(traitlets.HasTraits):
         self.set(**values)
         self.was_reset()
 
+    @interruptible
     def pin(self) -> None:
         """Keep the current run on show, to compare later ones with."""
         self.pinned = self.run
@@ -171,15 +218,16 @@ class State(traitlets.HasTraits):
     @property
     def run_inputs(self) -> RunInputs:
         """The arguments of ``simulate`` that give :attr:`run`."""
-        return RunInputs(self.model, self.h0, self.p0, self.generations, self.extinction_threshold)
+        values = self._trait_values.copy()  # In one step, since another thread may be setting them.
+        return RunInputs(*(values[name] for name in ("model", "h0", "p0", "generations", "extinction_threshold")))
 
     @property
     def run(self) -> Run:
         """The current run, computed once for all views."""
-        inputs = self.run_inputs
-        if self._cached is None or self._cached[0] != inputs:
-            self._cached = inputs, run_from(inputs)
-        return self._cached[1]
+        inputs, cached = self.run_inputs, self._cached
+        if cached is None or cached[0] != inputs:
+            cached = self._cached = inputs, run_from(inputs)
+        return cached[1]
 
     @property
     def equilibria(self) -> list[Equilibrium]:
@@ -202,11 +250,7 @@ class State(traitlets.HasTraits):
 
 def revise(state: State, model: Model) -> None:
     """Give the state an edited form of its model, for which views keep their choices."""
-    state._revising = True
-    try:
-        state.model = model
-    finally:
-        state._revising = False
+    state._commit({"model": model}, is_edit=True)
 
 
 def is_revision(state: State, earlier: type[Model]) -> bool:

@@ -18,3 +18,8 @@ def page_token() -> str | None:
 def page_address() -> str:
     """The Voila page that this kernel serves, without its query, which may hold a login token."""
     return urlsplit(os.environ.get("VOILA_REQUEST_URL", ""))._replace(query="", fragment="").geturl()
+
+
+def is_served() -> bool:
+    """Whether Voila started this kernel for a page."""
+    return "QUERY_STRING" in os.environ

@@ -15,9 +15,13 @@ from ...io.saved.state import addressee
 from ..inputs.fields import NO_MATHS
 from ..inputs.files import FileButton
 from ..page.component import Component, answer, make, open_components
+from ..page.updates import updates
 from ..state import State
 from ..text import error_html
-from .link import page_address, page_token
+from .link import is_served, page_address, page_token
+
+# Links count on the numbers of all the dashboards that a served page's cells make, shown or not.
+_on_served_page: set[ShareBar] = set()
 
 
 class Shareable(Protocol):
@@ -48,6 +52,11 @@ class ShareBar(Component):
         self._message = make(w.HTML, f"hp-share-message hp-live {NO_MATHS}")
         load = FileButton("Load", ".json", packing.FILE_LIMIT, self._load, self._refuse_file)
         super().__init__("hp-share" if dashboard.name else "hp-share hp-unnamed", [load, self._message])
+        if is_served() and not updates.is_gathering:
+            _on_served_page.add(self)
+
+    def release_resources(self) -> None:
+        _on_served_page.discard(self)
 
     def follow_link(self) -> None:
         """Open the page's link, if it is for this dashboard. The first one speaks for an unreadable link."""

@@ -19,7 +19,7 @@ from ...io.saved.entries import check_keys
 from ...io.saved.equations import is_typed
 from ...models import Model
 from ...models.logmath import quietly
-from ..signal import Signal
+from ..signal import Observed, Signal
 from ..state import State
 from ..views.base.view import View
 from .dataset import Dataset, as_list, has_shares
@@ -146,7 +146,7 @@ def checked_vary(names: Any, model: Model) -> tuple[str, ...]:
     return tuple(names)
 
 
-class Setup(traitlets.HasTraits):
+class Setup(Observed):
     """The current :class:`Plan`, the latest fit, and the first replicate in the plot. All are observable."""
 
     plan: Any = traitlets.Instance(Plan)

@@ -47,8 +47,8 @@ class Field:
     def _put(self, **traits: Any) -> None:
         if all(getattr(self.widget, name) == value for name, value in traits.items()):
             return
-        self._showing = True
         try:
+            self._showing = True
             with self.widget.hold_sync():
                 for name, value in traits.items():
                     setattr(self.widget, name, value)
@@ -56,9 +56,10 @@ class Field:
             self._showing = False
 
     def _on_change(self, change: Any) -> None:
-        if not self._showing:
-            with updates.together():
-                self._entered(change["new"])
+        with updates.lock:
+            if not self._showing:
+                with updates.together():
+                    self._entered(change["new"])
 
     def _entered(self, value: Any) -> None:
         self._on_value(value)

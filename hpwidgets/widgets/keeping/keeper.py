@@ -11,6 +11,7 @@ from typing import Any
 
 from ...io.saved.handin import check_hand_in
 from ..page.component import Bridge, answer, page_services, shared
+from ..page.holding import Listing
 from ..page.updates import running_loop, updates
 from .part import DashboardPart, Part
 
@@ -22,7 +23,7 @@ class Keeper:
     """It says nothing until the page has restored, so an empty lesson never replaces kept work."""
 
     def __init__(self) -> None:
-        self.parts: dict[str, Part] = {}
+        self.parts: dict[str, Part] = Listing()
         self._sent: dict[str, Any] = {}
         self._progress: dict[str, dict[str, bool]] = {}
         self._changed: set[str] = set()
@@ -37,7 +38,7 @@ class Keeper:
         part.work_changed.connect(partial(self._note_change, key))
 
     def remove(self, part: Part) -> None:
-        self.parts = {key: other for key, other in self.parts.items() if other is not part}
+        self.parts = Listing((key, other) for key, other in self.parts.items() if other is not part)
         if not self.parts:
             self._sent, self._progress, self._changed, self._loop = {}, {}, set(), None
 

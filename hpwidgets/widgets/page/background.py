@@ -14,6 +14,7 @@ from contextlib import suppress
 from queue import PriorityQueue
 from typing import Any
 
+from ..signal import Notifier
 from .turns import Turns
 from .updates import running_loop as running_loop
 from .updates import updates
@@ -66,7 +67,7 @@ class Worker:
 worker = Worker()
 
 
-class Job:
+class Job(Notifier):
     """Stages from coarse to fine. Callbacks run on the loop that started the job, and never once cancelled.
 
     Jobs take turns between stages, so that every view has its coarse picture before any has a fine one.
@@ -86,6 +87,9 @@ class Job:
         self._done = 0
         self._cancelled = False
         self._reported = time.monotonic()
+
+    def listeners(self) -> list[Any]:
+        return [self._on_result, self._on_progress, self._on_error]
 
     def run_now(self) -> None:
         """Run the last stage in this thread. Nobody could see the coarser ones."""

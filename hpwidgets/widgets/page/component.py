@@ -5,6 +5,7 @@ from __future__ import annotations
 import itertools
 import json
 from collections.abc import Callable, Iterable, Iterator
+from functools import wraps
 from pathlib import Path
 from typing import Any, TypeVar
 
@@ -14,19 +15,20 @@ import ipywidgets as w
 from ..glossary import ENTRIES
 from ..text import error_words
 from .fallbacks import html_within, png_within, prepare_notebook, with_static_forms
-from .internals import opening_classes
+from .internals import open_widgets, opening_classes
+from .interrupts import interruptible, repair_later, tidy_first
+from .lifetime import lifetimes
 from .updates import updates
 
 STATIC = Path(__file__).with_name("static")
 # These are joined into one module, since the page gets it as text and could import no neighbour.
-_SCRIPTS = "access", "controls", "editor", "figure", "runs", "sharing", "glossary", "updates", "bridge"
+_SCRIPTS = "access controls editor figure runs sharing glossary updates presence bridge"
 # Where two rules weigh the same, the later sheet wins.
 _SHEETS = "fit lattice sharing tables base inputs controls views dashboard questions editor guide glossary"
 _Widget = TypeVar("_Widget", bound=w.Widget)
 
 _numbers = itertools.count()
-_open: dict[int, Component] = {}
-_shared: dict[type, Any] = {}
+_open, _shared = lifetimes.components, lifetimes.shared
 # By name, what answers those of the page's messages that are for no one component.
 page_services: dict[str, Callable[[dict[str, Any]], None]] = {}
 
@@ -35,7 +37,7 @@ class Bridge(anywidget.AnyWidget):
     """Shown inside every component. One model serves them all, so its script and styles are sent once."""
 
     _esm = f"const GLOSSARY = {json.dumps(ENTRIES)};\n" + "\n".join(
-        (STATIC / f"{name}.js").read_text(encoding="utf-8") for name in _SCRIPTS
+        (STATIC / f"{name}.js").read_text(encoding="utf-8") for name in _SCRIPTS.split()
     )
     _css = "".join((STATIC / f"{name}.css").read_text(encoding="utf-8") for name in _SHEETS.split())
 
@@ -46,6 +48,11 @@ class Bridge(anywidget.AnyWidget):
     def _deliver(self, _: object, message: Any, buffers: object) -> None:
         if message.get("event") == "listening":
             updates.listen(self)
+            if lifetimes.outputs.forget_pages():
+                self.send({"rollCall": True})
+        elif message.get("event") == "census":
+            with updates.lock:
+                lifetimes.on_page_event(message)
         if "watched" in message:
             updates.watch(message["watched"])
         # The page says "shown" for just this, and any other event should find the views up to date.
@@ -115,18 +122,49 @@ def descendants(value: object) -> Iterator[w.Widget]:
 def dispose(value: object) -> None:
     """Close widgets together with the layouts, styles, marks and scales that ``close`` leaves behind."""
     for widget in list(descendants(value)):
-        widget.close()
+        if id(widget) not in lifetimes.spared:
+            widget.close()
+
+
+def _all_or_nothing(initialise: Callable[..., None]) -> Callable[..., None]:
+    """A constructor that leaves nothing open if it fails or is interrupted."""
+
+    @interruptible
+    def attempt(self: Component, *arguments: Any, **options: Any) -> None:
+        first_number, before = max(_open, default=-1) + 1, open_widgets().keys()
+        try:
+            self._is_begun = True
+            initialise(self, *arguments, **options)
+        except BaseException:
+            lifetimes.undo(first_number, before)
+            raise
+
+    @wraps(initialise)
+    def construct(self: Component, /, *arguments: Any, **options: Any) -> None:
+        if self._is_begun:
+            initialise(self, *arguments, **options)
+        else:
+            lifetimes.outputs.attach()
+            tidy_first()
+            attempt(self, *arguments, **options)
+
+    return construct
 
 
 class Component(w.VBox):
     """A box that can stand alone on a page. Its ``layout`` is its own, for users to change."""
 
-    is_open = False
+    is_open = _is_begun = False
+
+    def __init_subclass__(cls, **options: Any) -> None:
+        super().__init_subclass__(**options)
+        if "__init__" in vars(cls):
+            cls.__init__ = _all_or_nothing(cls.__init__)  # type: ignore[method-assign]
 
     def __init__(self, classes: str, children: Iterable[w.Widget] = ()) -> None:
         # The page names the component by this in its events.
         self.page_number, self.is_open = next(_numbers), True
-        _open[self.page_number] = self
+        lifetimes.add(self.page_number, self)
         super().__init__(
             [*children, shared(Bridge)], **opening_classes(f"hp-component hp-id-{self.page_number} {classes}")
         )
@@ -139,20 +177,32 @@ class Component(w.VBox):
     def on_page_event(self, message: dict[str, Any]) -> None:
         """Called with an ``event`` of bridge.js, such as "rendered", or "click" with a plot and a place."""
 
+    def after_interrupt(self) -> None:
+        """Forget whatever Ctrl-C may have left half done, and see that it is done later. This must be quick."""
+        repair_later(self._send_again)
+
+    def _send_again(self) -> None:
+        if self.is_open:
+            for widget in descendants(self):
+                widget.send_state()
+
     def release_resources(self) -> None:
         """Stop observing and working, before the widgets close."""
 
     def close(self) -> None:
         """Remove the component from the page, and leave no widget behind."""
-        if not self.is_open:
-            return
-        self.is_open = False
-        self.release_resources()
-        dispose([self.children, self.layout])
-        super().close()
-        del _open[self.page_number]
-        while not _open and _shared:
-            _shared.popitem()[1].close()
+        with updates.lock:
+            if not self.is_open:
+                return
+            self.is_open = False
+            try:
+                self.release_resources()
+            finally:
+                _open.pop(self.page_number, None)
+                dispose([self.children, self.layout])
+                super().close()
+                while not _open and _shared:
+                    _shared.popitem()[1].close()
 
     def __del__(self) -> None:
         """An open component is never collected, and at exit there is no page left to tell."""

@@ -6,8 +6,10 @@ Where the way that widgets send is missing or has changed, they are left to send
 from __future__ import annotations
 
 from collections.abc import Callable, Sequence
+from contextlib import AbstractContextManager
 from typing import Any, NamedTuple
 
+import comm
 import ipywidgets as w
 
 
@@ -57,3 +59,23 @@ def opening_classes(classes: str) -> dict[str, Any]:
 def has_class(widget: w.Widget, *names: str) -> bool:
     """Whether the widget has any of these CSS classes."""
     return not set(names).isdisjoint(getattr(widget, "_dom_classes", ()))
+
+
+def open_widgets() -> dict[str, w.Widget]:
+    """A copy of ipywidgets' list of open widgets, by their ids. Without one, nothing is ever freed."""
+    return dict(getattr(w.widgets.widget, "_instances", {}))
+
+
+def registered() -> list[object]:
+    """The widgets and comms that are listed for as long as they are open, once for each listing."""
+    return [*open_widgets().values(), *list(getattr(comm.get_comm_manager(), "comms", {}).values())]
+
+
+def receive_under(widget: w.Widget, lock: AbstractContextManager[Any]) -> None:
+    """Have a widget take the page's changes only while it has the lock."""
+
+    def set_state(sync_data: dict[str, Any]) -> None:
+        with lock:
+            type(widget).set_state(widget, sync_data)
+
+    widget.set_state = set_state

@@ -7,10 +7,11 @@ import threading
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from typing import Any, NamedTuple, TypeVar
+from weakref import WeakSet
 
 import ipywidgets as w
 
-from .internals import Change, divert_changes
+from .internals import Change, divert_changes, receive_under
 
 _Widget = TypeVar("_Widget", bound=w.Widget)
 
@@ -50,6 +51,7 @@ class Updates:
         # Held for every redraw: JupyterLab may run widget callbacks on one thread and cells on another.
         self.lock = threading.RLock()
         self._bridge: w.Widget | None = None
+        self._gathered: WeakSet[w.Widget] = WeakSet()
         self._watched: Sequence[int] = ()
         self._held: dict[w.Widget, dict[str, Change]] | None = None
         self._put_off: dict[Callable[[], object], None] = {}
@@ -73,7 +75,17 @@ class Updates:
     def gathered(self, widget: _Widget) -> _Widget:
         """Let :meth:`together` hold this widget's changes back."""
         divert_changes(widget, self._hold)
+        receive_under(widget, self.lock)
+        self._gathered.add(widget)
         return widget
+
+    def is_gathered(self, widget: w.Widget) -> bool:
+        """Whether it is one of ours, and not a user's."""
+        return widget in self._gathered
+
+    @property
+    def is_gathering(self) -> bool:
+        return self._held is not None
 
     def _hold(self, widget: w.Widget, changes: dict[str, Change]) -> bool:
         with self.lock:
@@ -88,8 +100,8 @@ class Updates:
             if self._held is not None or not self._has_page:
                 yield
                 return
-            self._held = {}
             try:
+                self._held = {}
                 yield
             finally:
                 held, self._held = self._held, None
@@ -119,8 +131,8 @@ class Updates:
             if self._candidates is not None or not self._has_page or not (loop := running_loop()):
                 yield
                 return
-            self._candidates = {}
             try:
+                self._candidates = {}
                 yield
             finally:
                 candidates, self._candidates = self._candidates, None

@@ -167,6 +167,7 @@ function connect(root, el, model, signal) {
   if (root.matches(".hp-share")) addShareTools(root, el, ask, signal);
   makeAccessible(root, signal);
   offerGlossary();
+  reportPresence(root, component, model, signal);
   model.send({ component, event: "rendered" });
 }
 
@@ -185,6 +186,7 @@ export default {
   initialize({ model }) {
     receiveUpdates(model);
     offerKeeper(model);
+    answerRollCalls(model);
   },
   render({ model, el }) {
     const life = new AbortController();

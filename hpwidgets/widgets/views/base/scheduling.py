@@ -10,6 +10,7 @@ from typing import Any
 from ...page.asking import without_waiting
 from ...page.background import worker
 from ...page.component import Component
+from ...page.interrupts import interruptible, repair_later
 from ...page.updates import updates
 from ...state import State
 
@@ -62,12 +63,22 @@ class Scheduled(Component):
         self._active = active
         self.refresh()
 
+    @interruptible
     def refresh(self) -> None:
         """Catch up with the state, unless hidden."""
-        with updates.lock:
-            if self._active:
-                self.catch_up()
+        if self._active:
+            self.catch_up()
 
+    def after_interrupt(self) -> None:
+        super().after_interrupt()
+        self.forget_drawing()
+        repair_later(self._resume)
+
+    def _resume(self) -> None:
+        if self.is_open:
+            self.refresh()
+
+    @interruptible
     @without_waiting()
     def catch_up(self) -> None:
         """Catch up with the state, even if hidden."""

@@ -10,6 +10,7 @@ import ipywidgets as w
 import numpy as np
 
 from ...page.component import answer
+from ...page.holding import Listing
 from ...plotting.plot import Plot
 from ...state import State
 from ...text import number_from_log
@@ -27,7 +28,7 @@ class _Stage:
     """The open views of one state's runs, which play together."""
 
     state: State
-    views: list[RunView] = field(default_factory=list)
+    views: dict[RunView, None] = field(default_factory=Listing)
 
     def __post_init__(self) -> None:
         self.playback = Playback(self.state, self._last)
@@ -36,7 +37,7 @@ class _Stage:
         return max((view.last_generation for view in self.views if view.active), default=0)
 
 
-_stages: dict[State, _Stage] = {}
+_stages: dict[State, _Stage] = Listing()
 
 
 class RunView(View):
@@ -51,7 +52,7 @@ class RunView(View):
         super().__init__(state, [plot], below=[self._player.widget, *below], classes="hp-run")
 
     def follow_state(self) -> None:
-        self._stage.views.append(self)
+        self._stage.views[self] = None
         self._stage.playback.changed.connect(self._show_playback)
         super().follow_state()
 
@@ -134,6 +135,6 @@ class RunView(View):
     def release_resources(self) -> None:
         super().release_resources()
         self._stage.playback.changed.disconnect(self._show_playback)
-        self._stage.views.remove(self)
+        self._stage.views.pop(self, None)
         if not self._stage.views:
             _stages.pop(self.state).playback.close()
