@@ -17,6 +17,7 @@ from ..analysis.simulate import THRESHOLD, Run, simulate
 from ..analysis.stability.equilibria import Equilibrium, equilibria, equilibrium
 from ..io.saved.state import GENERATIONS, RunInputs
 from ..models import Model
+from .page.component import Component
 from .page.interrupts import interruptible, repair_later, tidy_first
 from .signal import Observed, Signal
 
@@ -43,10 +44,6 @@ def _of_type(name: str, wanted: str, *types: type) -> Callable[[Any], Any]:
         return value
 
     return check
-
-
-def _is_ours(owner: object) -> bool:
-    return any(kind.__module__.startswith(f"{__package__}.") for kind in type(owner).__mro__)
 
 
 _PLAYHEAD = replace(GENERATIONS, name="playhead", low=0)
@@ -127,15 +124,20 @@ class State(Observed):
 
     def __setattr__(self, name: str, value: Any) -> None:
         if name in _CHECKS:
-            tidy_first()
+            self._tidy()
             self._commit({name: value})
         else:
             super().__setattr__(name, value)
 
     def set(self, **changes: Any) -> None:
         """Change traits and model parameters together. Observers see all of it, or after an error none."""
-        tidy_first()
+        self._tidy()
         self._set(changes)
+
+    def _tidy(self) -> None:
+        """Components that have been dropped must not follow a change. A new state has none."""
+        if hasattr(self, "_opening"):
+            tidy_first()
 
     @interruptible
     def _set(self, changes: dict[str, Any]) -> None:
@@ -174,8 +176,9 @@ class State(Observed):
             if getattr(self, change["name"]) is change["new"]:
                 for observer in self.listeners(change["name"]):
                     owner = getattr(observer, "__self__", observer)
-                    if owner is not self and _is_ours(owner):
-                        getattr(owner, "after_interrupt", lambda: None)()
+                    if isinstance(owner, Component):
+                        owner.hear_again(observer, change)
+                    elif type(owner).__module__.startswith(f"{__package__}."):
                         observer(change)
 
     def after_interrupt(self) -> None:

@@ -50,9 +50,10 @@ class Landscape:
     def step(self, rules: Rules) -> None:
         if not self.ending:
             generation = self.now.generation + 1
-            grids, self.ending = rules.advance(self.now.grids, generation)
+            grids, ending = rules.advance(self.now.grids, generation)
             if grids is not None:
                 self.past.append(moment(generation, grids))
+            self.ending = ending
 
     @quietly
     def add(self, row: int, column: int, hosts: float, parasitoids: float) -> None:

@@ -25,6 +25,7 @@ from ..inputs.controls import Controls, Presets
 from ..keeping.keeper import keeper
 from ..page.asking import may_wait, without_waiting
 from ..page.component import Component, box, descendants, dispose
+from ..page.interrupts import interruptible, repair_later
 from ..page.updates import updates
 from ..questions.prediction import Prediction
 from ..questions.task import Task
@@ -272,39 +273,49 @@ class Explorer(Component, metaclass=_FollowsLink):
         for model in (state.pinned.model, state.model) if state.pinned else (state.model,):
             self._classes = [*(kind for kind in self._classes if kind is not type(model)), type(model)]
 
+    @interruptible
     def restore_document(self, document: Any) -> list[str]:
-        with updates.lock:
-            self._note_classes()
-            saved = from_document(document, self._classes)
-            check_keys(
-                "this dashboard's sections", saved.sections, [self.section_name] if self.section_name else []
-            )
-            try:
-                settings, missing = self._tabs.plan(saved.views, saved.run.model)
-                restore_section = self.check_section(saved.sections.get(self.section_name), saved.run.model)
-            except (TypeError, LookupError, AttributeError, OverflowError) as error:
-                raise ValueError(f"Some of its settings are of the wrong kind ({error}).") from error
-            pinned = saved.pinned and run_from(saved.pinned)
+        self._note_classes()
+        saved = from_document(document, self._classes)
+        check_keys(
+            "this dashboard's sections", saved.sections, [self.section_name] if self.section_name else []
+        )
+        try:
+            settings, missing = self._tabs.plan(saved.views, saved.run.model)
+            restore_section = self.check_section(saved.sections.get(self.section_name), saved.run.model)
+        except (TypeError, LookupError, AttributeError, OverflowError) as error:
+            raise ValueError(f"Some of its settings are of the wrong kind ({error}).") from error
+        pinned = saved.pinned and run_from(saved.pinned)
 
-            # Nothing has changed up to here. Views rest meanwhile, so that each draws only once.
+        # Nothing has changed up to here. Views rest meanwhile, so that each draws only once.
+        try:
             self._tabs.rest()
-            try:
-                shown = {"log": saved.log, "squeeze": saved.squeeze, "shares": saved.shares}
-                self.state.set(
-                    **saved.run._asdict(), **shown, pinned=pinned, playhead=self.state.opening["playhead"]
-                )
-                restore_section()
-                for view, values in settings.items():
-                    view.restore_settings(values)
-            finally:
-                has_tab = self._tabs.wake(saved.tab)
+            shown = {"log": saved.log, "squeeze": saved.squeeze, "shares": saved.shares}
+            self.state.set(
+                **saved.run._asdict(), **shown, pinned=pinned, playhead=self.state.opening["playhead"]
+            )
+            restore_section()
+            for view, values in settings.items():
+                view.restore_settings(values)
+        except Exception:
+            self._tabs.wake(saved.tab)
+            raise
+        has_tab = self._tabs.wake(saved.tab)
         notes = [f"This dashboard has no place for the saved {name}." for name in dict.fromkeys(missing)]
         return notes if has_tab else [*notes, f"This dashboard has no tab called {reprlib.repr(saved.tab)}."]
 
-    def close(self) -> None:
+    def after_interrupt(self) -> None:
+        super().after_interrupt()
+        repair_later(self._wake)
+
+    def _wake(self) -> None:
         if self.is_open:
-            self.state.touched.disconnect(self._kept.work_changed)
-            keeper.remove(self._kept)
+            self._tabs.wake(self.tab)
+
+    def close(self) -> None:
+        if kept := vars(self).get("_kept"):
+            self.state.touched.disconnect(kept.work_changed)
+            keeper.remove(kept)
         super().close()
 
     def __repr__(self) -> str:

@@ -139,8 +139,8 @@ class FitLab(Explorer):
 
     def restore_document(self, document: Any) -> list[str]:
         # A saved state brings its own start and choices, which the observers above must leave alone.
-        self._restoring = True
         try:
+            self._restoring = True
             return super().restore_document(document)
         finally:
             self._restoring = False

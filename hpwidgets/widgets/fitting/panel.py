@@ -13,7 +13,7 @@ from ..inputs.fields import NO_MATHS, Field, button, checkbox, menu, show_if
 from ..page import background
 from ..page.asking import may_wait
 from ..page.component import box, dispose, make
-from ..page.updates import updates
+from ..page.interrupts import interruptible
 from ..state import State
 from .judgement import banner_html, judged
 from .setup import Plan, Setup, SetupView, usable_method
@@ -61,7 +61,7 @@ class FitPanel(SetupView):
 
         One that is under way is finished first.
         """
-        if may_wait():
+        if self._job and may_wait():
             self._finish_fit()
         return self.setup.result(self.state)
 
@@ -69,12 +69,20 @@ class FitPanel(SetupView):
     def is_working(self) -> bool:
         return self._job is not None
 
+    @interruptible
     def _finish_fit(self) -> None:
-        with updates.lock:
-            if self._job and self._question == self.setup.question(self.state):
-                self._job.cancel()
-                self._job.run_now()
+        if (job := self._job) and self._question == self.setup.question(self.state):
+            try:
+                job.cancel()
+                job.run_now()
+            except KeyboardInterrupt:
+                if self._job is job:
+                    self._job = job.afresh()
+                    if loop := background.running_loop():
+                        self._job.start(loop)
+                raise
 
+    @interruptible
     def fit(self) -> None:
         """Fit the state's model, and put the result on the sliders. While a fit runs, stop it."""
         self.last_complaint = None
@@ -84,13 +92,21 @@ class FitPanel(SetupView):
             return
         self.setup.fitted, self._question = None, self.setup.question(self.state)
         stages = [partial(self.setup.plan.run, self.state.model)]
-        job = self._job = background.Job(stages, self._receive, self._show_progress, self._fail)
-        self._show_progress(0)
-        self.draw_safely(self.draw)
-        if loop := background.running_loop():
-            job.start(loop)
-        else:
-            job.run_now()
+        try:
+            job = self._job = background.Job(stages, self._receive, self._show_progress, self._fail)
+            self._show_progress(0)
+            self.draw_safely(self.draw)
+            if loop := background.running_loop():
+                job.start(loop)
+            else:
+                job.run_now()
+        except KeyboardInterrupt:
+            self._drop()
+            raise
+
+    def after_interrupt(self) -> None:
+        super().after_interrupt()
+        self._kind = None
 
     def _show_progress(self, share: float) -> None:
         self._progress.value = f'<progress aria-label="Fitting" value="{share:.2f}"></progress> {share:.0%}'

@@ -100,8 +100,8 @@ class Controls(Component):
         self.state.observe(self._follow)
 
     def _build(self, model: Model) -> None:
-        self._built_for = type(model)
-        chosen = self._built_for is self._chosen[0]
+        self._built_for = None
+        chosen = type(model) is self._chosen[0]
         parameters = self._chosen[1] if chosen else model.parameters.values()
         if self._picker:
             labels = [label for label, item in self.models.items() if type(item) is type(model)]
@@ -119,6 +119,7 @@ class Controls(Component):
         ]
         old, self._sliders.children = self._sliders.children, [field.widget for _, field in self._fields]
         dispose(old)
+        self._built_for = type(model)
 
     def _inputs(self, parameter: Parameter) -> list[Field]:
         on_value = partial(self._set, parameter.name)

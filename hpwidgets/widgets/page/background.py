@@ -91,6 +91,10 @@ class Job(Notifier):
     def listeners(self) -> list[Any]:
         return [self._on_result, self._on_progress, self._on_error]
 
+    def afresh(self) -> Job:
+        """The same work, not yet started."""
+        return Job(self._stages, self._on_result, self._on_progress, self._on_error, self._rank)
+
     def run_now(self) -> None:
         """Run the last stage in this thread. Nobody could see the coarser ones."""
         try:

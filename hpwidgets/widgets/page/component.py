@@ -136,7 +136,7 @@ def _all_or_nothing(initialise: Callable[..., None]) -> Callable[..., None]:
             self._is_begun = True
             initialise(self, *arguments, **options)
         except BaseException:
-            lifetimes.undo(first_number, before)
+            lifetimes.undo(self, first_number, before)
             raise
 
     @wraps(initialise)
@@ -145,7 +145,7 @@ def _all_or_nothing(initialise: Callable[..., None]) -> Callable[..., None]:
             initialise(self, *arguments, **options)
         else:
             lifetimes.outputs.attach()
-            tidy_first()
+            tidy_first(is_making=True)
             attempt(self, *arguments, **options)
 
     return construct
@@ -180,6 +180,11 @@ class Component(w.VBox):
     def after_interrupt(self) -> None:
         """Forget whatever Ctrl-C may have left half done, and see that it is done later. This must be quick."""
         repair_later(self._send_again)
+
+    def hear_again(self, observer: Callable[[Any], None], change: Any) -> None:
+        """Take in a change of which Ctrl-C may have kept this observer from hearing."""
+        self.after_interrupt()
+        observer(change)
 
     def _send_again(self) -> None:
         if self.is_open:

@@ -70,11 +70,11 @@ def interruptible(method: _Method) -> _Method:
     return cast(_Method, guarded)
 
 
-def tidy_first() -> None:
+def tidy_first(is_making: bool = False) -> None:
     """Free what has been dropped, unless this is a step within other work."""
     with updates.lock:
         if not _Calls.under_way:
-            lifetimes.tidy()
+            lifetimes.tidy(is_making)
 
 
 def _repair_now() -> None:

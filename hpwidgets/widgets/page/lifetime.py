@@ -18,6 +18,7 @@ from .outputs import Outputs
 from .updates import running_loop, updates
 
 _Tree = dict[int, list[int]]
+_MANY = 30
 
 
 def widgets_in(value: object) -> Iterator[w.Widget]:
@@ -73,11 +74,14 @@ class Lifetimes:
         elif loop := running_loop():
             loop.call_soon(self.tidy)
 
-    def tidy(self) -> None:
+    def tidy(self, is_making: bool = False) -> None:
         """Sweep, if anything may have been dropped. This is quick if nothing has."""
-        if not updates.is_gathering and (
-            self._has_news or any(sys.getrefcount(widget()) != count for widget, count in self._unshown)
-        ):
+        if updates.is_gathering:
+            return
+        dropped = sum(sys.getrefcount(widget()) < count for widget, count in self._unshown)
+        # A loop that makes and keeps hundreds would otherwise have all of them looked over for each.
+        is_filling = len(self._unshown) > max(_MANY, 0.8 * len(self.components)) and dropped <= 2
+        if (dropped or self._has_news) and not (is_making and is_filling):
             self.sweep()
 
     def sweep(self) -> None:
@@ -159,13 +163,13 @@ class Lifetimes:
             widget.close()
         self.outputs.forget(closing)
 
-    def undo(self, first_number: int, before: Collection[str]) -> None:
+    def undo(self, failed: w.Widget, first_number: int, before: Collection[str]) -> None:
         """Close what a failed constructor has made: components from this number on, and new widgets."""
         old = [id(widget) for key, widget in open_widgets().items() if key in before]
         try:
             self.spared = _reached(self._tree(), old) | set(map(id, self.shared.values()))
             new = [item for number, item in self.components.items() if number >= first_number]
-            for widget in [*reversed(new), *open_widgets().values()]:
+            for widget in [failed, *reversed(new), *open_widgets().values()]:
                 # A half-made component may lack what it means to release.
                 with suppress(Exception):
                     if id(widget) not in self.spared:

@@ -67,6 +67,7 @@ class Outputs:
         if (shell := get_ipython()) is None or shell is self._shell:
             return
         self._shell = shell
+        self._begun = self._request.get("msg_id")
         # There is no telling where earlier widgets are.
         self._showings += [_Showing(key, ("request", None)) for key in open_widgets()]
         _follow(shell.display_formatter, "format", self._note_formatted)

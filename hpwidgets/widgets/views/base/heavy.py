@@ -6,6 +6,7 @@ from collections.abc import Mapping, Sequence
 from typing import Any
 
 from ...page import background
+from ...page.interrupts import interruptible
 from ...page.updates import updates
 from .view import View
 
@@ -70,8 +71,8 @@ class HeavyView(View):
     def start_redraw(self) -> None:
         if (inputs := self.work_inputs()) != self._requested:
             self._cancel()
-            self._requested = inputs
             self.result, self._failure, self._progress, self.busy = None, None, 0.0, True
+            self._requested = inputs
             self._start()
         if self._failure:
             raise self._failure
@@ -82,11 +83,17 @@ class HeavyView(View):
         self.result, self.busy, self._failure, self._requested = None, False, None, _NOTHING
         super().stand_idle(reason)
 
+    @interruptible
     def finish_work(self) -> None:
         super().finish_work()
         if self.busy and self.is_open:
             self._cancel()
             self._start(now=True)
+
+    def after_interrupt(self) -> None:
+        if self.busy:
+            self._abandon()
+        super().after_interrupt()
 
     def _cancel(self) -> None:
         if self._job:
@@ -118,6 +125,7 @@ class HeavyView(View):
         else:
             self._job.run_now()
 
+    @interruptible
     def _receive(self, result: Any, finished: bool) -> None:
         self.result, self.busy = result, not finished
         self._sketches_in_time |= finished

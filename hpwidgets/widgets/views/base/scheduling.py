@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
 from typing import Any
@@ -11,7 +11,7 @@ from ...page.asking import without_waiting
 from ...page.background import worker
 from ...page.component import Component
 from ...page.interrupts import interruptible, repair_later
-from ...page.updates import updates
+from ...page.updates import running_loop, updates
 from ...state import State
 
 _NOTHING = object()
@@ -74,8 +74,15 @@ class Scheduled(Component):
         self.forget_drawing()
         repair_later(self._resume)
 
+    def hear_again(self, observer: Callable[[Any], None], change: Any) -> None:
+        if observer == self.on_state_change:
+            self.after_interrupt()
+        else:
+            super().hear_again(observer, change)
+
     def _resume(self) -> None:
-        if self.is_open:
+        # With no loop, long work would be done on the spot, so it waits until it is asked for.
+        if self.is_open and (self.is_quick or running_loop()):
             self.refresh()
 
     @interruptible
@@ -110,8 +117,8 @@ class Scheduled(Component):
     def _lead(self) -> bool:
         """Follow a slider ahead of all that can wait, and tell whether that changed anything."""
         before = self._drawn
-        self.set_leading(True)
         try:
+            self.set_leading(True)
             self.refresh()
         finally:
             self.set_leading(False)

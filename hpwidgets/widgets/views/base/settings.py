@@ -7,6 +7,7 @@ from collections.abc import Mapping
 from typing import Any
 
 from ....models import Model
+from ...page.interrupts import interruptible
 from ...page.updates import updates
 from .scheduling import Scheduled
 
@@ -23,11 +24,11 @@ class Configurable(Scheduled):
             self.state.was_reset.connect(self.reset_settings)
         super().follow_state()
 
+    @interruptible
     def reset_settings(self) -> None:
         """Go back to the settings that the view opened with."""
-        with updates.lock:
-            self.restore_settings(self.restorable_settings(self.state.model, {}))
-            self.refresh()
+        self.restore_settings(self.restorable_settings(self.state.model, {}))
+        self.refresh()
 
     def refresh(self) -> None:
         super().refresh()
@@ -51,15 +52,15 @@ class Configurable(Scheduled):
             )
         return {}
 
+    @interruptible
     def configure(self, **changes: Any) -> None:
         """Change any of ``settings``: all of them or, after a ValueError, none.
 
         Another parameter or species brings its own ranges, unless they are given too.
         """
-        with updates.lock:
-            self.follow_model()
-            self.take_settings(self.check_settings(self.state.model, self.settings_after(changes)))
-            self.refresh()
+        self.follow_model()
+        self.take_settings(self.check_settings(self.state.model, self.settings_after(changes)))
+        self.refresh()
 
     def current_settings(self) -> dict[str, Any]:
         return {name: getattr(self, name) for name in self.settings}
@@ -69,8 +70,14 @@ class Configurable(Scheduled):
         return self.current_settings() | self._known(changes)
 
     def take_settings(self, settings: Mapping[str, Any]) -> None:
-        for name, value in settings.items():
-            setattr(self, name, value)
+        try:
+            for name, value in settings.items():
+                setattr(self, name, value)
+        except KeyboardInterrupt:
+            # They were checked as a whole, and half of them may make no sense.
+            for name, value in settings.items():
+                setattr(self, name, value)
+            raise
 
     def model_settings(self, model: Model) -> dict[str, Any]:
         """The defaults of those settings that depend on the model's class."""

@@ -92,6 +92,10 @@ class View(Configurable, Printable, Pointable):
             self.error = self._fault = error
         self.write_captions()
 
+    def after_interrupt(self) -> None:
+        super().after_interrupt()
+        for plot in self.plots if self.is_open else ():
+            plot.spans.clear()
     @property
     def drawing_fault(self) -> Exception | None:
         return self._fault

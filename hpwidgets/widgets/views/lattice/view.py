@@ -23,6 +23,7 @@ from ....models import Model
 from ...inputs.fields import NO_PRESET
 from ...page.background import Stage
 from ...page.component import make
+from ...page.interrupts import interruptible
 from ...page.updates import updates
 from ...plotting.plot import Plot
 from ...signal import Signal
@@ -132,6 +133,7 @@ class LatticeView(HeavyView):
         self.pause()
         self._act(lambda landscape: landscape.step(self._rules))
 
+    @interruptible
     def restart(self) -> None:
         """Go back to generation 0, with one occupied patch."""
         with updates.lock:
@@ -198,6 +200,7 @@ class LatticeView(HeavyView):
         row, column = self._watched
         self.configure(patch=(row, value) if axis else (value, column))
 
+    @interruptible
     def _act(self, action: Callable[[Landscape], None]) -> None:
         """Change the lattice itself, and show it."""
 

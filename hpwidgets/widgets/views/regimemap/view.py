@@ -12,6 +12,7 @@ import numpy as np
 from ....analysis.longrun.attractor import Attractor, attractor
 from ....models import Model
 from ...page import background
+from ...page.interrupts import interruptible
 from ...page.component import make
 from ...plotting.plot import Plot
 from ...state import State, as_state
@@ -124,9 +125,9 @@ class RegimeMap(HeavyView):
             x, y = (name if ranges[name] else None for name in (self.x, self.y))
             x, y = _axes(model, x, None if x == y else y)
             x_range, y_range = (ranges.get(name) or axis_range(model, name) for name in (x, y))
-            self._kind = type(model)
             self.take_settings({"x": x, "y": y, "x_range": x_range, "y_range": y_range})
             self._controls.offer_parameters()
+            self._kind = type(model)
 
     def why_idle(self) -> str:
         return "A map needs a model with two numeric parameters." if self.x == self.y else ""
@@ -175,18 +176,12 @@ class RegimeMap(HeavyView):
             self._probe.cancel()
         self._probed, self._here = inputs, _UNDER_WAY
         loop = background.running_loop()
-
-        def receive(words: str, finished: bool = True) -> None:
-            self._here = words
-            if loop:
-                self._answers += 1
-                self.refresh()
-
+        self._probes_later = loop is not None
         self._probe = background.Job(
             [lambda progress: _fate_in_words(attractor(*inputs, progress=progress))],
-            receive,
+            self._receive_here,
             lambda share: None,
-            lambda error: receive(f"unknown ({error_words(error)})"),
+            self._fail_here,
         )
         if loop:
             self._probe.start(loop)
@@ -197,12 +192,26 @@ class RegimeMap(HeavyView):
     def is_working(self) -> bool:
         return super().is_working or self._here == _UNDER_WAY
 
+    @interruptible
     def finish_work(self) -> None:
         super().finish_work()
         if self._probe and self._here == _UNDER_WAY and self.is_open:
             self._probe.cancel()
             self._probe.run_now()
             self.catch_up()
+
+    def _receive_here(self, words: str, finished: bool = True) -> None:
+        self._here = words
+        if self._probes_later:
+            self._answers += 1
+            self.refresh()
+
+    def _fail_here(self, error: Exception) -> None:
+        self._receive_here(f"unknown ({error_words(error)})")
+
+    def after_interrupt(self) -> None:
+        super().after_interrupt()
+        self._probed = None
 
     def _describe(self, picture: MapPicture, off_map: bool) -> str:
         model, cells = self.state.model, picture.cells
