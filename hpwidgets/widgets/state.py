@@ -222,7 +222,9 @@ class State(Observed):
     def run_inputs(self) -> RunInputs:
         """The arguments of ``simulate`` that give :attr:`run`."""
         values = self._trait_values.copy()  # In one step, since another thread may be setting them.
-        return RunInputs(*(values[name] for name in ("model", "h0", "p0", "generations", "extinction_threshold")))
+        return RunInputs(
+            *(values[name] for name in ("model", "h0", "p0", "generations", "extinction_threshold"))
+        )
 
     @property
     def run(self) -> Run:

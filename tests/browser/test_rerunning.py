@@ -8,7 +8,7 @@ import sys
 import pytest
 from playwright.sync_api import expect
 
-from tests.browser.harness import Server, write_notebook
+from tests.browser.harness import Server, wait_until, write_notebook
 
 TOKEN = secrets.token_hex()
 SETUP = "import hpwidgets as hp\nstate = hp.State(hp.May())"
@@ -39,6 +39,7 @@ def lab_url(tmp_path_factory):
     env = {name: str(home / name) for name in folders}
     env |= {"JUPYTER_TOKEN": TOKEN, "JUPYTERLAB_SETTINGS_DIR": str(home / "settings")}
     with Server(command, home, env) as server:
+        wait_until(lambda: "is running at" in server.log, "the server listens")
         yield f"{server.url}lab/tree/again.ipynb?token={TOKEN}"
 
 

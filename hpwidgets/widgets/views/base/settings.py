@@ -8,7 +8,6 @@ from typing import Any
 
 from ....models import Model
 from ...page.interrupts import interruptible
-from ...page.updates import updates
 from .scheduling import Scheduled
 
 

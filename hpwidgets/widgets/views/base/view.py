@@ -96,6 +96,7 @@ class View(Configurable, Printable, Pointable):
         super().after_interrupt()
         for plot in self.plots if self.is_open else ():
             plot.spans.clear()
+
     @property
     def drawing_fault(self) -> Exception | None:
         return self._fault
