@@ -5,6 +5,7 @@ from __future__ import annotations
 import itertools
 import json
 from collections.abc import Callable, Iterable, Iterator
+from contextlib import suppress
 from functools import wraps
 from pathlib import Path
 from typing import Any, TypeVar
@@ -136,6 +137,9 @@ def _all_or_nothing(initialise: Callable[..., None]) -> Callable[..., None]:
             self._is_begun = True
             initialise(self, *arguments, **options)
         except BaseException:
+            if not self.is_open:
+                with suppress(Exception):  # It may lack what it means to release.
+                    self.release_resources()
             lifetimes.undo(self, first_number, before)
             raise
 
@@ -178,7 +182,7 @@ class Component(w.VBox):
         """Called with an ``event`` of bridge.js, such as "rendered", or "click" with a plot and a place."""
 
     def after_interrupt(self) -> None:
-        """Forget whatever Ctrl-C may have left half done, and see that it is done later. This must be quick."""
+        """Forget what Ctrl-C may have left half done, and see that it is done later. Be quick."""
         repair_later(self._send_again)
 
     def hear_again(self, observer: Callable[[Any], None], change: Any) -> None:

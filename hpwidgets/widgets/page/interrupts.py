@@ -43,9 +43,9 @@ def _repair() -> None:
 def _leave_blocks(interrupt: BaseException) -> None:
     """Finish any ``with`` block that was cut off as it began or ended, and so would keep what it holds."""
     for frame, _ in reversed(list(walk_tb(interrupt.__traceback__))):
-        if frame.f_globals is vars(contextlib) and frame.f_code.co_name in ("__enter__", "__exit__"):
-            if block := getattr(frame.f_locals.get("self"), "gen", None):
-                block.close()
+        is_edge = frame.f_globals is vars(contextlib) and frame.f_code.co_name in ("__enter__", "__exit__")
+        if is_edge and (block := getattr(frame.f_locals.get("self"), "gen", None)):
+            block.close()
 
 
 def interruptible(method: _Method) -> _Method:

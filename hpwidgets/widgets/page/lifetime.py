@@ -159,7 +159,7 @@ class Lifetimes:
         closing = [widget for widget in everything if id(widget) in unwanted]
         components = set(map(id, self.components.values()))
         # Components go first, the outermost ahead, so that none redraws with its parts closed.
-        for widget in sorted(reversed(closing), key=lambda widget: id(widget) not in components):
+        for widget in sorted(closing, key=lambda widget: id(widget) in components)[::-1]:
             widget.close()
         self.outputs.forget(closing)
 

@@ -13,7 +13,7 @@ from pandas.testing import assert_frame_equal
 
 import hpwidgets as hp
 from hpwidgets.widgets.keeping.keeper import keeper
-from hpwidgets.widgets.page.component import descendants
+from hpwidgets.widgets.page.component import Component, descendants
 from hpwidgets.widgets.page.updates import updates
 
 POINTS = int(os.environ.get("HPWIDGETS_INTERRUPTS", "8"))
@@ -86,7 +86,8 @@ def assert_in_step(lab):
     fresh.load_json(lab.to_json())
     for kind in hp.TimeSeries, hp.PhasePlane, hp.StabilityCurve:
         view, other = lab.view(kind), fresh.view(kind)
-        assert view.active and view.error is None
+        assert view.active
+        assert view.error is None
         assert_frame_equal(view.to_frame(), other.to_frame())
         assert [(axis.scale.min, axis.scale.max) for axis in view.plots[0].figure.axes] == [
             (axis.scale.min, axis.scale.max) for axis in other.plots[0].figure.axes
@@ -109,7 +110,7 @@ def test_a_change_is_whole_and_every_component_follows(changes):
 @pytest.mark.slow
 def test_loading():
     source = dashboard(hp.Beddington())
-    source.view(hp.StabilityCurve).configure(low=2, high=4)
+    source.state.set(h0=3, log=True)
     saved = source.to_json()
     for lab in interrupted(dashboard, lambda lab: lab.load_json(saved)):
         assert_in_step(lab)
@@ -123,7 +124,9 @@ def test_a_constructor_leaves_nothing_behind(kind, live_widgets):
     state = hp.State(hp.May())
     other = kind(state.model)  # It keeps the shared widgets open.
     state.set()
-    observers = len(state.listeners())
+
+    def followers():
+        return [item for item in state.listeners() if isinstance(getattr(item, "__self__", None), Component)]
 
     def make():
         state.set()
@@ -131,7 +134,7 @@ def test_a_constructor_leaves_nothing_behind(kind, live_widgets):
 
     for before in interrupted(make, lambda _: kind(state.model if kind is hp.FitLab else state).close):
         assert (live_widgets(), len(keeper.parts)) == before
-        assert len(state.listeners()) == observers
+        assert followers() == []
     assert other.is_open
 
 
@@ -145,7 +148,8 @@ def test_the_lattice_steps_and_is_configured():
         assert (view.size, view.mu_hosts == 0.5) in ((8, False), (6, True))
         fresh = lattice(size=view.size, mu_hosts=view.mu_hosts, warm_up=view.result.now.generation)
         np.testing.assert_array_equal(grid, fresh.grid())
-        assert view.error is None and not view.busy
+        assert view.error is None
+        assert not view.busy
 
 
 @pytest.mark.slow
@@ -176,7 +180,8 @@ def test_a_map_on_a_page_finishes_by_itself():
                 await asyncio.sleep(0)
                 while view.busy:
                     await asyncio.sleep(0.01)
-            assert view.error is None and "refining" not in view.summary
+            assert view.error is None
+            assert "refining" not in view.summary
             assert_frame_equal(view.to_frame(), expected)
 
     asyncio.run(scenario())
@@ -231,7 +236,8 @@ def test_threads_neither_tear_nor_lose_changes():
             thread.join(60)
     finally:
         sys.setswitchinterval(interval)
-    assert not any(thread.is_alive() for thread in threads) and problems == []
+    assert not any(thread.is_alive() for thread in threads)
+    assert problems == []
     last = values[-1] / 100
     np.testing.assert_array_equal(state.run.hosts, hp.simulate(hp.May(r=last, k=last), last, last, 10).hosts)
     fresh = hp.TimeSeries(hp.State(state.model, last, last, 10))

@@ -4,6 +4,7 @@ import ast
 import gc
 import time
 import weakref
+from functools import partial
 
 import ipywidgets as w
 import pytest
@@ -45,12 +46,14 @@ def test_whatever_is_held_goes_on_working():
     in_box, method = w.VBox([hp.TimeSeries(state)]), hp.TimeSeries(state).to_frame
     figure = hp.TimeSeries(state).plots[0].figure
     seen = []
-    state.observe(lambda _, view=hp.TimeSeries(state): seen.append(view.is_open), "h0")
+    state.observe(partial(lambda view, _: seen.append(view.is_open), hp.TimeSeries(state)), "h0")
     state.h0 = 3
     state.generations = 7
     assert len(part.table["generation"]) == len(in_box.children[0].table["generation"]) == len(method()) == 8
     assert max(mark.x.max() for mark in figure.marks if mark.x.size) == 7
-    assert seen == [True] and note.comm is not None and note.layout.comm is not None
+    assert seen == [True]
+    assert note.comm is not None
+    assert note.layout.comm is not None
 
 
 SETUP = """

@@ -128,4 +128,5 @@ class Scheduled(Component):
         self.is_leading = leading
 
     def release_resources(self) -> None:
-        self.state.unobserve(self.on_state_change)
+        if self.on_state_change in self.state.listeners():
+            self.state.unobserve(self.on_state_change)

@@ -12,8 +12,8 @@ import numpy as np
 from ....analysis.longrun.attractor import Attractor, attractor
 from ....models import Model
 from ...page import background
-from ...page.interrupts import interruptible
 from ...page.component import make
+from ...page.interrupts import interruptible
 from ...plotting.plot import Plot
 from ...state import State, as_state
 from ...text import error_words, number
