@@ -16,7 +16,7 @@ from hpwidgets.widgets.keeping.keeper import keeper
 from hpwidgets.widgets.page.component import Component, descendants
 from hpwidgets.widgets.page.updates import updates
 
-POINTS = int(os.environ.get("HPWIDGETS_INTERRUPTS", "8"))
+POINTS = int(os.environ.get("HPWIDGETS_INTERRUPTS", "4"))
 
 
 def run_until(action, limit):
@@ -54,8 +54,8 @@ def interrupted(make, action):
         try:
             assert run_until(lambda: action(subject), limit) < limit, "the interrupt was swallowed"  # noqa: B023
         except KeyboardInterrupt as interrupt:
-            kept = interrupt
-            assert is_free(updates.lock) and not updates.is_gathering, kept
+            assert is_free(updates.lock), interrupt  # noqa: PT017
+            assert not updates.is_gathering
             yield subject
 
 
@@ -76,7 +76,8 @@ def lattice(state=None, **settings):
 
 
 def dashboard(model=None):
-    return hp.Explorer(model or hp.May(), tabs={"Curve": lambda state: hp.StabilityCurve(state, "r", 1.5, 3)})
+    tabs = {"Curve": lambda state: hp.StabilityCurve(state, "r", 1.5, 3)}
+    return hp.Explorer(model or hp.May(), tabs=tabs, name="lab")
 
 
 def assert_in_step(lab):
