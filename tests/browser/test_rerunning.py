@@ -51,17 +51,23 @@ def test_a_dashboard_lives_as_long_as_its_output(open_url, lab_url):
         page.evaluate(f"jupyterapp.shell.currentWidget.content.activeCellIndex = {cell}")
         page.evaluate(f"async () => {{ await jupyterapp.commands.execute('{name}') }}")
 
+    def scroll(top):
+        for _ in range(3):  # The notebook corrects its height as it draws cells.
+            page.locator(".jp-WindowedPanel-outer").evaluate(f"node => node.scrollTop = {top}")
+            page.wait_for_timeout(200)
+
     def run():
+        scroll(0)
         command("notebook:run-cell")
         expect(dashboard.locator(".hp-run .hp-bridge *").first).to_be_attached()
 
     def expect_open(count):
         page.wait_for_timeout(500)  # Long enough for a wrong word from the page to arrive.
-        command("notebook:run-cell", 2)
+        command("notebook:run-cell", 15)
         tab.wait_until(lambda: page.evaluate(ASK, COUNT) == str(count), f"{count} are open")
 
     def expect_working():
-        page.evaluate("jupyterapp.shell.currentWidget.content.scrollToItem(1, 'start')")
+        scroll(0)
         tab.see_a_slider_change_a_plot(".jp-OutputArea-output")
 
     page.wait_for_function(IDLE)
@@ -70,7 +76,7 @@ def test_a_dashboard_lives_as_long_as_its_output(open_url, lab_url):
         run()
     expect_open(1)
 
-    page.evaluate("jupyterapp.shell.currentWidget.content.scrollToItem(16)")
+    scroll(100_000)
     expect(dashboard).not_to_be_in_viewport()
     expect_open(1)
     command("notebook:move-cell-up")
@@ -93,7 +99,7 @@ def test_a_dashboard_lives_as_long_as_its_output(open_url, lab_url):
     command("notebook:create-output-view")
     expect(dashboard).to_have_count(2)
     page.evaluate("[...jupyterapp.shell.widgets()].find(item => item.id.startsWith('Linked')).close()")
-    expect(dashboard).to_have_count(1)
+    expect(page.locator(".jp-LinkedOutputView")).to_have_count(0)
     expect_open(1)
     command("notebook:delete-cell")
     expect_open(0)
