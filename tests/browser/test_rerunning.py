@@ -21,6 +21,11 @@ ASK = """async code => {
 IDLE = "window.jupyterapp?.shell.currentWidget?.sessionContext?.session?.kernel?.status === 'idle'"
 
 
+def is_listening(port):
+    with socket.socket() as client:
+        return client.connect_ex(("127.0.0.1", port)) == 0
+
+
 @pytest.fixture(scope="module")
 def lab_url(tmp_path_factory):
     home = tmp_path_factory.mktemp("lab")
@@ -39,7 +44,7 @@ def lab_url(tmp_path_factory):
     env = {name: str(home / name) for name in folders}
     env |= {"JUPYTER_TOKEN": TOKEN, "JUPYTERLAB_SETTINGS_DIR": str(home / "settings")}
     with Server(command, home, env) as server:
-        wait_until(lambda: "is running at" in server.log, "the server listens")
+        wait_until(lambda: is_listening(port), "the server listens")
         yield f"{server.url}lab/tree/again.ipynb?token={TOKEN}"
 
 

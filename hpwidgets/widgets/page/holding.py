@@ -16,7 +16,8 @@ from weakref import WeakValueDictionary
 
 from traitlets.config import Configurable
 
-_Key, _Value = TypeVar("_Key"), TypeVar("_Value")
+_Key = TypeVar("_Key")
+_Value = TypeVar("_Value")
 
 # Users' data is followed no further than this.
 _MOST_OBJECTS = 200_000

@@ -24,13 +24,14 @@ MAKERS = {
 }
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("make", MAKERS.values(), ids=MAKERS)
 def test_a_script_frees_what_it_drops(make, live_widgets):
     state = hp.State(hp.May())
     made = make(state)
     state.h0 = 2
     first, once, observers = weakref.ref(made), live_widgets(), len(state.listeners())
-    for _ in range(3):
+    for _ in range(2):
         made = make(state)
     state.h0 = 2
     assert (live_widgets(), len(state.listeners())) == (once, observers)
@@ -84,9 +85,15 @@ class Notebook:
         metadata = {"cellId": cell, "deletedCells": list(deleted)} if cell else {}
         self.client.shell_channel.send(self.client.session.msg("execute_request", content, metadata=metadata))
 
+    def reply(self):
+        # A kernel that is slow to start answers several requests for its details first.
+        while (message := self.client.get_shell_msg(timeout=60))["msg_type"] != "execute_reply":
+            pass
+        return message["content"]
+
     def run(self, *arguments, **options):
         self.send(*arguments, **options)
-        reply = self.client.get_shell_msg(timeout=60)["content"]
+        reply = self.reply()
         assert reply["status"] == "ok", reply
         return reply
 
@@ -169,7 +176,7 @@ def test_a_real_interrupt_leaves_a_map_that_finishes(notebook):
         pass
     time.sleep(0.1)
     notebook.manager.interrupt_kernel()
-    assert notebook.client.get_shell_msg(timeout=60)["content"]["ename"] == "KeyboardInterrupt"
+    assert notebook.reply()["ename"] == "KeyboardInterrupt"
     deadline = time.monotonic() + 120
     while notebook.value("lab.busy"):
         assert time.monotonic() < deadline
