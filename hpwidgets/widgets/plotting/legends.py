@@ -51,25 +51,33 @@ def look(style: Style) -> dict[str, Any]:
 
 
 def printed_layers(scene: Scene) -> list[Layer]:
-    """Those with anything to draw. Named lines differ in more than colour, and nothing asks to be dragged."""
-    layers = [
+    """Those with anything to draw. Nothing on paper asks to be dragged."""
+    return [
         layer._replace(label=layer.label.removesuffix(" (drag)")) if layer.style.draggable else layer
         for layer in scene.layers
         if not np.isnan(np.add(*placed(layer, scene.x, scene.y))).all()
     ]
-    lines = [layer for layer in layers if layer.style.kind == "line"]
-    spare = [dash for dash in _DASHES | _SPARE_DASHES if all(line.style.dash != dash for line in lines)]
-    owners: dict[str, str] = {}
+
+
+def told_apart(scenes: Sequence[Scene]) -> list[Scene]:
+    """Named lines that differ only in colour get different dashes, the same in each of these scenes."""
+    lines = [[layer for layer in printed_layers(scene) if layer.style.kind == "line"] for scene in scenes]
+    used = {line.style.dash for own in lines for line in own}
+    spare = [dash for dash in _DASHES | _SPARE_DASHES if dash not in used]
     dashes: dict[tuple[str, str], Any] = {}
-    for colour, dash in dict.fromkeys((line.style.colour, line.style.dash) for line in lines if line.label):
-        if owners.setdefault(dash, colour) != colour and spare:
-            dashes[colour, dash] = spare.pop(0)
-    return [
-        layer._replace(style=replace(layer.style, dash=dashes[pair]))
-        if layer.style.kind == "line" and (pair := (layer.style.colour, layer.style.dash)) in dashes
-        else layer
-        for layer in layers
-    ]
+    for own in lines:
+        owners: dict[object, str] = {}
+        for style in (line.style for line in own if line.label):
+            # A thin or faint line is not mistaken for a bold one.
+            owner = owners.setdefault((style.dash, style.size < 2, style.opacity < 0.5), style.colour)
+            if owner != style.colour and spare and (style.colour, style.dash) not in dashes:
+                dashes[style.colour, style.dash] = spare.pop(0)
+
+    def redashed(layer: Layer) -> Layer:
+        dash = layer.style.kind == "line" and dashes.get((layer.style.colour, layer.style.dash))
+        return layer._replace(style=replace(layer.style, dash=dash)) if dash else layer
+
+    return [scene._replace(layers=list(map(redashed, scene.layers))) for scene in scenes]
 
 
 def key_of(scene: Scene) -> list[Entry]:

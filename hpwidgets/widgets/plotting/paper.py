@@ -15,8 +15,18 @@ from matplotlib.figure import Figure
 from PIL import Image
 
 from .layers import ColourBar, Layer, Scene, placed
-from .legends import POINTS_PER_PIXEL, add_colour_bar, add_legend, key_of, look, plain_text, printed_layers
+from .legends import (
+    POINTS_PER_PIXEL,
+    add_colour_bar,
+    add_legend,
+    key_of,
+    look,
+    plain_text,
+    printed_layers,
+    told_apart,
+)
 from .spans import Span
+from .styles import GREY
 
 Target = str | os.PathLike[str] | IO[bytes] | IO[str]
 
@@ -55,6 +65,7 @@ def draw(scene: Scene, ax: Axes | None = None, *, legend: bool = True) -> Axes:
         ax = new_figure().add_subplot(axes_class=_ShownAxes)
     elif not isinstance(ax, Axes):
         raise TypeError(f"ax must be Matplotlib axes or None, not {type(ax).__name__}.")
+    (scene,) = told_apart([scene])
     if scene.picture is not None:
         pixels = np.asarray(Image.open(BytesIO(scene.picture)).convert("RGBA"))
         ax.imshow(
@@ -126,7 +137,9 @@ def _draw_layer(ax: Axes, layer: Layer, scene: Scene) -> None:
     # Matplotlib's frame is at 2.5, and only markers go over it.
     order = (3 if style.kind == "marker" and style.depth < 0 else 2) - style.depth / 100
     if style.kind == "text":
-        options = {"color": style.colour, "size": style.size * POINTS_PER_PIXEL, **plain_text()}
+        # The grey that suits light and dark pages alike is faint in print.
+        colour = "#333333" if style.colour == GREY else style.colour
+        options = {"color": colour, "size": style.size * POINTS_PER_PIXEL, **plain_text()}
         if scene.picture is not None:
             options |= {"color": "black", "bbox": _BACKING}
         for left, height, words in zip(x[known], y[known], np.array(layer.text)[known], strict=True):

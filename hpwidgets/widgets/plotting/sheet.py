@@ -17,7 +17,7 @@ from matplotlib.textpath import text_to_path
 from ..page.markup import Table
 from . import paper
 from .layers import ColourBar
-from .legends import add_legend, key_of, legend_inches, plain_text
+from .legends import add_legend, key_of, legend_inches, plain_text, told_apart
 from .panels import Formula, Graph, Panel
 
 # Lengths are in inches.
@@ -91,6 +91,8 @@ def _strips(panel: Panel, width: float) -> Iterator[_Strip]:
 
 def _graphs(graphs: Sequence[Graph], width: float) -> Iterator[_Strip]:
     """They share one legend, under the last."""
+    scenes = told_apart([graph.scene for graph in graphs])
+    graphs = [graph._replace(scene=scene) for graph, scene in zip(graphs, scenes, strict=True)]
     has_bar = any(isinstance(entry, ColourBar) for graph in graphs for entry in graph.scene.key)
     room = width - _FOR_TICKS - (_FOR_BAR if has_bar else 0.15)
     key = list(dict.fromkeys(entry for graph in graphs for entry in key_of(graph.scene)))
