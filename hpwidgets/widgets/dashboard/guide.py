@@ -9,6 +9,7 @@ from typing import Any
 import ipywidgets as w
 
 from ...io.saved.entries import check_keys, entry
+from .. import printed
 from ..inputs.fields import button
 from ..keeping import report
 from ..page.component import box, make
@@ -92,15 +93,21 @@ class Guide(Work):
     def set_up(self) -> None:
         """Reset the dashboard, and apply the task's set-up."""
         if task := self.task:
-            self._resting = True  # The states on the way are not the student's doing.
-            try:
-                self._set_up(task)
-            except Exception as error:
+            if error := self.try_set_up(task):
                 self._report(error)
-                return
-            finally:
-                self._resting = False
-            self._look()
+            else:
+                self._look()
+
+    def try_set_up(self, task: Task) -> Exception | None:
+        """Apply any task's set-up without ticking it, and return what went wrong."""
+        self._resting = True  # The states on the way are not the student's doing.
+        try:
+            self._set_up(task)
+        except Exception as error:
+            return error
+        finally:
+            self._resting = False
+        return None
 
     def kept_work(self) -> dict[str, Any]:
         notes = {title: note for title, note in self.notes.items() if note}
@@ -148,6 +155,15 @@ class Guide(Work):
             )
             for number, task in enumerate(self.tasks, 1)
         )
+
+    def static_html(self) -> str:
+        return "".join(self.task_html(task) for task in self.tasks)
+
+    def task_html(self, task: Task, experiment: str = "") -> str:
+        """A task for readers with no widgets, around any HTML that shows its ``experiment``."""
+        heading = f"Task {self.tasks.index(task) + 1} of {len(self.tasks)} · {task.title}"
+        ask = f'<p class="hp-static-ask {printed.VERBATIM}"><i>{escape(task.ask)}</i></p>'
+        return printed.card("task", heading, prose(task.text), experiment, ask)
 
     def _on_touch(self) -> None:
         if not self._resting:

@@ -25,5 +25,9 @@ class Veil(Component):
         if self._prediction.kept_work():
             self._on_lift()
 
+    def static_html(self) -> str:
+        """Nothing, since a reader with no widgets could never lift it."""
+        return ""
+
     def release_resources(self) -> None:
         self._prediction.work_changed.disconnect(self.follow_prediction)

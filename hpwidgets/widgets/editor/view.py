@@ -14,11 +14,12 @@ from ...io.saved.equations import is_typed
 from ...models import Model
 from ...models.equations.latex import latex
 from ...models.gallery import GALLERY
+from .. import printed
 from ..inputs.fields import Field, button, checkbox, guarded, menu, show_if, text_box
 from ..page.component import Component, box, make
 from ..page.updates import updates
 from ..state import State, as_state, revise
-from ..text import error_html
+from ..text import error_html, model_in_words
 from ..views.model.equations import maths_block
 from .draft import Draft, text_of, why_no_text
 from .ranges import Ranges
@@ -180,6 +181,21 @@ class EquationEditor(Component):
         self._ranges.show(_on_sliders(model))
         self._complain(None)
         self.set_class("hp-wrong", self.error is not None)
+
+    def static_html(self) -> str:
+        model = self.state.model
+        if not text_of(model):
+            return printed.card(
+                "editor", "Equations", printed.aside(f"{model_in_words(model)}. {_advice(model)}")
+            )
+        return printed.card(
+            "editor",
+            "Equations",
+            f"<pre>{escape(self.text.strip())}</pre>",
+            error_html(self.error),
+            self._maths.value,
+            printed.aside(f"{model_in_words(model)}."),
+        )
 
     def release_resources(self) -> None:
         self.state.unobserve(self._follow, ["model", "h0", "p0"])

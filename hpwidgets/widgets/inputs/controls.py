@@ -10,6 +10,7 @@ import ipywidgets as w
 
 from ...io.saved.equations import is_typed
 from ...models import MODELS, Model, Parameter
+from .. import printed
 from ..comparisons import Comparisons, labelled_models
 from ..page.component import Component, box, dispose, make
 from ..page.updates import updates
@@ -198,5 +199,11 @@ class Controls(Component):
                 if isinstance(field, Slider):
                     field.grabbed(message.get("slider"))
 
+    def static_html(self) -> str:
+        return printed.aside(printed.state_in_words(self.state))
+
     def release_resources(self) -> None:
         self.state.unobserve(self._follow)
+
+    def __repr__(self) -> str:
+        return f"Controls({self.state.model!r})"

@@ -8,11 +8,13 @@ from typing import Any
 
 import ipywidgets as w
 
+from .. import printed
 from ..page.component import make
 from ..text import prose
 from .answers import Mark, mark, read_answer
 from .work import note_html
 
+ONLY_LABEL = "Your answer"
 _NEARLY = {
     "rounded": "You have only rounded too far. Give more digits.",
     "share for percentage": "That is the share. The question asks for it as a percentage.",
@@ -47,6 +49,11 @@ class Blank:
         if self.choices is not None:
             return "right" if self.input.value == answer else "wrong"
         return mark(read_answer(self.input.value), answer, tolerance, percent)
+
+    def static_html(self) -> str:
+        if self.choices is None:
+            return printed.blank(self.label)
+        return printed.tick_boxes(self.choices, "" if self.label == ONLY_LABEL else self.label)
 
     def show_mark(self, mark: Mark) -> None:
         words = {"right": "✓ right", "rounded": "≈ more digits", "wrong": "✗ not yet"}.get(mark, "≈ nearly")

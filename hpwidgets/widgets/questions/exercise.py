@@ -11,6 +11,7 @@ import ipywidgets as w
 from ...io.saved.entries import check_keys, entry
 from ...io.saved.state import RunInputs, SavedState, from_document, to_document
 from ...models import Model, Parameter
+from .. import printed
 from ..inputs.fields import button
 from ..keeping import report
 from ..page.component import box, make
@@ -19,7 +20,7 @@ from ..state import State, as_state
 from ..text import error_html, model_in_words, number, prose
 from .answers import Mark, asks_for_percentage, precision_in_words
 from .authored import QuestionError, checked_answer, worked_out
-from .blank import Blank, feedback_html
+from .blank import ONLY_LABEL, Blank, feedback_html
 from .work import Work, note_html
 
 _TOLERANCE = Parameter(0.01, "relative error allowed", name="tolerance")
@@ -110,7 +111,7 @@ class ExerciseTable(Work):
         """Show or hide the answers and the worked solution."""
         self._reveal.description = "Hide solution" if shown else "Show solution"
         try:
-            self._worked.value = self._solution_html() if shown else ""
+            self._worked.value = self.solution_html() if shown else ""
         except QuestionError as error:
             self._worked.value = error_html(error)
         else:
@@ -175,6 +176,13 @@ class ExerciseTable(Work):
             report.aside(f"For {model_in_words(self._answered_for)}." if self._computed else ""),
             *(report.written(label, answers.get(label), words[marks.get(label)]) for label in self.inputs),
             report.aside("The solution was viewed." if self.solution_viewed else ""),
+        )
+
+    def static_html(self) -> str:
+        question = prose(self._words(self._question, self._model))
+        blanks = (blank.static_html() for blank in self._blanks)
+        return printed.card(
+            "exercise", "Check yourself", question, printed.aside(self._conditions()), *blanks
         )
 
     @property
@@ -247,7 +255,8 @@ class ExerciseTable(Work):
             hint = self._words(self._hint, self._model)
             self._feedback.value = feedback_html(list(marks.values()), len(self._blanks), hint)
 
-    def _solution_html(self) -> str:
+    def solution_html(self) -> str:
+        """The answers for the current model, and the worked solution."""
         answers = []
         for blank in self._blanks:
             answer = self._answer(blank, self._model)
@@ -276,12 +285,16 @@ class ExerciseTable(Work):
         self._prompt.value = (
             f'<p class="hp-kicker">Check yourself</p>{prose(self._words(self._question, model))}'
         )
-        given = [f"For {escape(model_in_words(model))}."] if self._computed else []
+        self._given.value = escape(self._conditions())
+        self.show_solution(bool(self._worked.value))
+
+    def _conditions(self) -> str:
+        model = self._model
+        given = [f"For {model_in_words(model)}."] if self._computed else []
         if numeric := [blank for blank in self._blanks if blank.choices is None]:
             percent = all(self._is_percentage(blank, model) for blank in numeric)
             given.append(precision_in_words(self._tolerance, percent))
-        self._given.value = " ".join(given)
-        self.show_solution(bool(self._worked.value))
+        return " ".join(given)
 
     def release_resources(self) -> None:
         if self.state:
@@ -315,7 +328,7 @@ class Exercise(ExerciseTable):
         *,
         name: str | None = None,
     ) -> None:
-        options = None if choices is None else {"Your answer": choices}
-        blanks = {"Your answer": answer}
+        options = None if choices is None else {ONLY_LABEL: choices}
+        blanks = {ONLY_LABEL: answer}
         super().__init__(question, blanks, hint, solution, tolerance, options, state, name=name)
         (self.input,) = self.inputs.values()

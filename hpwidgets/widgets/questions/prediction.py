@@ -9,6 +9,7 @@ from typing import Any
 import ipywidgets as w
 
 from ...io.saved.entries import check_keys, entry
+from .. import printed
 from ..inputs.fields import button
 from ..keeping import report
 from ..page.component import box, make
@@ -105,6 +106,16 @@ class Prediction(Work):
         guess = report.written("Predicted", self.guess, "Skipped." if self.skipped else "")
         outcome = report.authored(f"What happened: **{self.outcome}**") if self.compared else ""
         return report.section("Prediction", report.authored(self.question), guess, outcome)
+
+    def static_html(self) -> str:
+        return printed.card(
+            "prediction", "Predict", prose(self.question), printed.tick_boxes(self.input.options)
+        )
+
+    def solution_html(self) -> str:
+        """The outcome and its explanation, for a teacher's copy."""
+        happens = f'<p class="{printed.VERBATIM}">What happens: <b>{escape(str(self.outcome))}</b></p>'
+        return happens * (self.outcome is not None) + (self.explanation and prose(self.explanation))
 
     def _toggle(self) -> None:
         if self.guess is None and self.input.value is None:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import textwrap
 import zlib
 from collections.abc import Iterable
 from html import escape
@@ -21,6 +22,7 @@ class Work(Component, Part):
         self, classes: str, children: Iterable[w.Widget], kind: str, name: str | None, wording: str
     ) -> None:
         self.work_key = f"{kind}:{name or format(zlib.crc32(wording.encode()), '08x')}"
+        self._gist = name or textwrap.shorten(wording.partition("\n")[0], 40, placeholder="…")
         self.work_changed = Signal()
         super().__init__(classes, children)
         keeper.add(self)
@@ -28,6 +30,9 @@ class Work(Component, Part):
     def close(self) -> None:
         keeper.remove(self)
         super().close()
+
+    def __repr__(self) -> str:
+        return f"{type(self).__name__}({self._gist!r})"
 
 
 def note_html(tone: str, heading: str, html: str = "") -> str:
