@@ -27,6 +27,8 @@ def main(argv: Sequence[str] | None = None) -> int:
             _copy(arguments.directory.expanduser())
         elif arguments.command == "mark":
             _mark(arguments.directory.expanduser(), arguments.lessons.expanduser(), arguments.output)
+        elif arguments.command == "export":
+            _export(arguments.directory.expanduser(), arguments.lessons.expanduser(), arguments.solutions)
         else:
             _serve(arguments)
     except _CommandError as error:
@@ -71,7 +73,7 @@ def _parser() -> argparse.ArgumentParser:
         help="serve the notebooks in DIR, such as your edited copies",
     )
     commands = parser.add_subparsers(
-        dest="command", title="instead of serving", metavar="[copy DIR | mark DIR]"
+        dest="command", title="instead of serving", metavar="[copy DIR | mark DIR | export DIR]"
     )
     summary = "copy the lesson notebooks into DIR to edit them; existing files are left alone"
     copy = commands.add_parser("copy", prog="hpwidgets copy", help=summary, description=summary)
@@ -80,19 +82,24 @@ def _parser() -> argparse.ArgumentParser:
     mark = commands.add_parser("mark", prog="hpwidgets mark", help=summary, description=summary)
     mark.add_argument("directory", type=Path, metavar="DIR", help="the folder of hand-ins")
     mark.add_argument(
-        "--lessons",
-        type=Path,
-        default=argparse.SUPPRESS,
-        metavar="DIR",
-        help="mark against the notebooks in DIR, such as your edited copies",
-    )
-    mark.add_argument(
         "-o",
         "--output",
         type=Path,
         metavar="FILE",
         help="the file to write (default: a new marks.csv in DIR)",
     )
+    summary = "write the lessons into DIR as pages to print, which need no server or network"
+    export = commands.add_parser("export", prog="hpwidgets export", help=summary, description=summary)
+    export.add_argument("directory", type=Path, metavar="DIR", help="made if it does not exist")
+    export.add_argument("--solutions", action="store_true", help="add the answers, for a teacher's copy")
+    for command, verb in (mark, "mark against"), (export, "export"):
+        command.add_argument(
+            "--lessons",
+            type=Path,
+            default=argparse.SUPPRESS,
+            metavar="DIR",
+            help=f"{verb} the notebooks in DIR, such as your edited copies",
+        )
     return parser
 
 
@@ -148,6 +155,18 @@ def _mark(folder: Path, lessons: Path, output: Path | None) -> None:
     except OSError as error:
         raise _CommandError(f"cannot write {target}: {error.strerror}") from error
     print(f"Wrote {len(rows)} row{'s' * (len(rows) > 1)} to {target}")
+
+
+def _export(target: Path, lessons: Path, solutions: bool) -> None:
+    _require_lessons(lessons, "export")
+    from hpwidgets.app.handouts.export import export_course
+
+    try:
+        failed = export_course(lessons, target, solutions)
+    except OSError as error:
+        raise _CommandError(f"cannot export to {target}: {error.strerror or error}") from error
+    if failed:
+        raise _CommandError(f"could not export {', '.join(failed)}")
 
 
 def _serve(arguments: argparse.Namespace) -> None:

@@ -1,16 +1,9 @@
 """Marking work afresh. This runs a lesson's notebook, so it is given a process of its own."""
 
-import io
-import os
-import sys
-from contextlib import redirect_stderr, redirect_stdout
 from pathlib import Path
 from typing import Any
 
-import nbformat
-from IPython.core.interactiveshell import InteractiveShell
-from traitlets.config import Config
-
+from hpwidgets.app.running import run_lesson
 from hpwidgets.widgets.dashboard.guide import Guide
 from hpwidgets.widgets.keeping.keeper import keeper
 from hpwidgets.widgets.questions.exercise import ExerciseTable
@@ -21,7 +14,7 @@ Row = dict[str, Any]
 
 def mark_lesson(notebook: Path, students: list[list[dict[str, Any]]]) -> list[Row]:
     """A row for each student, from the work in each of their hand-ins, the latest last."""
-    _run(notebook)
+    run_lesson(notebook)
     opening = {key: part.kept_work() for key, part in keeper.parts.items() if key.startswith("dashboard:")}
     rows = []
     for works in students:
@@ -30,20 +23,6 @@ def mark_lesson(notebook: Path, students: list[list[dict[str, Any]]]) -> list[Ro
         unfit = keeper.restore_only(works[-1])
         rows.append(_row(works, unfit))
     return rows
-
-
-def _run(notebook: Path) -> None:
-    os.chdir(notebook.parent)
-    sys.path.insert(0, str(notebook.parent))
-    os.environ["MPLBACKEND"] = "agg"
-    os.environ.pop("QUERY_STRING", None)
-    shell = InteractiveShell.instance(config=Config(HistoryManager={"enabled": False}))
-    for number, cell in enumerate(nbformat.read(notebook, as_version=4).cells, 1):
-        if cell.cell_type == "code":
-            with redirect_stdout(io.StringIO()), redirect_stderr(io.StringIO()):
-                result = shell.run_cell(cell.source)
-            if error := result.error_before_exec or result.error_in_exec:
-                raise ValueError(f"cell {number} failed with {type(error).__name__}: {error}")
 
 
 def _of_kind(kind: type) -> dict[str, Any]:

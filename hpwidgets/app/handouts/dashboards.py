@@ -1,0 +1,95 @@
+"""A dashboard on paper: its opening figures, and each task with the figures that its set-up changes."""
+
+import re
+from collections.abc import Callable, Iterable, Iterator
+from html import escape
+from itertools import chain
+
+import ipywidgets as w
+
+from hpwidgets.widgets import printed
+from hpwidgets.widgets.dashboard.explorer import Explorer
+from hpwidgets.widgets.dashboard.guide import Guide
+from hpwidgets.widgets.page.component import Component
+from hpwidgets.widgets.text import error_words, prose
+from hpwidgets.widgets.views.runs.verdict import Verdict
+
+
+def answer_box(solution: str | None) -> str:
+    """A solution, or else room to write one."""
+    if solution is None:
+        return f'<div class="hp-room">{"<div></div>" * 3}</div>'
+    return solution and f'<div class="hp-solution">{solution}</div>'
+
+
+class Worksheet:
+    """Setting a task up moves the sliders, on which questions depend. So tasks are filled in last."""
+
+    def __init__(
+        self, html_of: Callable[[w.Widget], str], text: str, solutions: bool, problems: list[str]
+    ) -> None:
+        self._text = text
+        self._html_of, self._solutions, self._problems = html_of, solutions, problems
+        self._waiting: dict[str, tuple[Explorer, Guide, set[str]]] = {}
+
+    def component(self, component: Component) -> str:
+        html = component.static_html()
+        if error := getattr(component, "error", None):
+            name = getattr(component, "title", "") or type(component).__name__
+            self._problems.append(f"{name} shows an error ({type(error).__name__}: {error_words(error)})")
+        return html and f'<div class="hp-part hp-{"figure" if "<img" in html else "words"}">{html}</div>'
+
+    def dashboard(self, lab: Explorer) -> str:
+        seen: set[str] = set()
+        opening = self._experiment(lab, chain(lab.views, self._wanted_tabs(lab)), seen)
+        if not lab.guide:
+            return opening
+        place = f"<!-- tasks {lab.page_number} -->"
+        self._waiting[place] = lab, lab.guide, seen
+        return opening + place
+
+    def _wanted_tabs(self, lab: Explorer) -> Iterator[w.Widget]:
+        """Opens in turn the tab on show and any that the lesson's text names, unless a task will."""
+        if not lab.tabs:
+            return
+        opened, later = lab.tabs.selected_index, {task.tab for task in lab.guide.tasks} if lab.guide else ()
+        for index, title in enumerate(lab.tabs.titles):
+            named = re.search(rf"{re.escape(title)}\W+tab\b", self._text)
+            if (named or index == opened) and title not in later:
+                lab.tabs.selected_index = index
+                yield from _tab_views(lab)
+        lab.tabs.selected_index = opened
+
+    def with_tasks(self, html: str) -> str:
+        for place in [place for place in self._waiting if place in html]:
+            html = html.replace(place, self._tasks(*self._waiting.pop(place)), 1)
+        return html
+
+    def _tasks(self, lab: Explorer, guide: Guide, seen: set[str]) -> str:
+        sections = []
+        for task in guide.tasks:
+            if error := guide.try_set_up(task):
+                raise ValueError(
+                    f"the task {task.title!r} cannot be set up ({type(error).__name__}: {error})"
+                )
+            views = [view for view in lab.views if not isinstance(view, Verdict)]
+            views += _tab_views(lab) if task.tab or task.views else []
+            expected = task.expect and f"<p><b>What should be seen</b></p>{prose(task.expect)}"
+            question = guide.task_html(task, self._experiment(lab, views, seen))
+            answer = answer_box(expected if self._solutions else None)
+            sections.append(f'<section class="hp-together">{question}{answer}</section>')
+        return "".join(sections)
+
+    def _experiment(self, lab: Explorer, views: Iterable[w.Widget], seen: set[str]) -> str:
+        """The values, and those views that have not been printed just so already."""
+        fresh = [html for html in map(self._html_of, views) if html not in seen]
+        seen.update(fresh)
+        values = escape(printed.state_in_words(lab.state))
+        return (
+            f'<div class="hp-experiment"><p class="hp-static-aside {printed.VERBATIM}">{values}</p>'
+            f'<div class="hp-figures">{"".join(fresh)}</div></div>'
+        )
+
+
+def _tab_views(lab: Explorer) -> tuple[w.Widget, ...]:
+    return lab.tabs.children[lab.tabs.selected_index or 0].children if lab.tabs else ()

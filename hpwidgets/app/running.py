@@ -1,0 +1,125 @@
+"""Run a lesson's cells in this process, with no kernel, and keep what they show.
+
+That changes the folder, the path and the shell for good, so a lesson is given a process of its own.
+"""
+
+import io
+import os
+import sys
+from contextlib import redirect_stderr, redirect_stdout
+from pathlib import Path
+from typing import Any
+
+import ipywidgets as w
+import nbformat
+from IPython.core.displayhook import DisplayHook
+from IPython.core.displaypub import DisplayPublisher
+from IPython.core.formatters import DisplayFormatter
+from IPython.core.interactiveshell import InteractiveShell
+from traitlets.config import Config
+
+# An output is a dict from media types to content. Under these two are a widget itself, and printed text.
+WIDGET, PRINTED = "application/x-widget", "text/x-printed"
+Output = dict[str, Any]
+
+
+class _Record:
+    """The outputs of the running cell, and of each ``Output`` widget that it has entered."""
+
+    def __init__(self) -> None:
+        self.targets: list[list[Output]] = [[]]
+        self.captured: dict[w.Output, list[Output]] = {}
+        self.named: dict[str, list[Output]] = {}
+
+
+_record = _Record()
+
+
+class _Printed(io.TextIOBase):
+    encoding = "utf-8"
+
+    def write(self, text: str) -> int:
+        outputs = _record.targets[-1]
+        if not (outputs and PRINTED in outputs[-1]):
+            outputs.append({PRINTED: ""})
+        outputs[-1][PRINTED] += text
+        return len(text)
+
+
+class _Formatter(DisplayFormatter):
+    def format(self, obj: Any, include: Any = None, exclude: Any = None) -> Any:
+        return ({WIDGET: obj}, {}) if isinstance(obj, w.Widget) else super().format(obj, include, exclude)
+
+
+class _Publisher(DisplayPublisher):
+    def publish(self, data: Any, *_: Any, transient: Any = None, update: bool = False, **__: Any) -> None:
+        name = (transient or {}).get("display_id")
+        namesakes = _record.named.setdefault(name, []) if name else []
+        for output in namesakes:
+            output.clear()
+            output.update(data)
+        if not update:
+            namesakes.append(dict(data))
+            _record.targets[-1].append(namesakes[-1])
+
+    def clear_output(self, wait: bool = False) -> None:
+        _record.targets[-1].clear()
+
+
+class _Hook(DisplayHook):
+    def write_output_prompt(self) -> None:
+        pass
+
+    def write_format_data(self, format_dict: Any, md_dict: Any = None) -> None:
+        _record.targets[-1].append(format_dict)
+
+
+class _Shell(InteractiveShell):
+    def init_display_formatter(self) -> None:
+        self.display_formatter = _Formatter(parent=self)
+
+    def enable_gui(self, gui: Any = None) -> None:
+        """``%matplotlib inline`` calls this, and needs no event loop."""
+
+
+def _enter(widget: w.Output) -> None:
+    _record.targets.append(_record.captured.setdefault(widget, []))
+
+
+def _leave(widget: w.Output, *error: object) -> None:
+    _record.targets.pop()
+
+
+def captured_by(widget: w.Output) -> list[Output]:
+    appended = [item.get("data") or {PRINTED: item.get("text", "")} for item in widget.outputs]
+    return [*_record.captured.get(widget, []), *appended]
+
+
+def run_lesson(notebook: Path) -> list[tuple[Any, list[Output]]]:
+    """Each cell with its outputs. A cell that fails raises a ValueError with its number and the cause."""
+    try:
+        cells = nbformat.read(notebook, as_version=4).cells
+    except Exception as error:
+        raise ValueError(f"it cannot be read as a notebook ({error})") from error
+    os.chdir(notebook.parent)
+    sys.path.insert(0, str(notebook.parent))
+    os.environ["MPLBACKEND"] = "module://matplotlib_inline.backend_inline"
+    os.environ.pop("QUERY_STRING", None)
+    # It is the browser that fills an Output widget, and here there is none.
+    w.Output.__enter__, w.Output.__exit__ = _enter, _leave
+    shell = _Shell.instance(
+        config=Config(HistoryManager={"enabled": False}),
+        display_pub_class=_Publisher,
+        displayhook_class=_Hook,
+    )
+    shown = []
+    for number, cell in enumerate(cells, 1):
+        _record.targets = [[]]
+        if cell.cell_type == "code":
+            with redirect_stdout(_Printed()), redirect_stderr(io.StringIO()):
+                result = shell.run_cell(cell.source, store_history=True)
+            if failure := result.error_before_exec or result.error_in_exec:
+                raise ValueError(f"cell {number} failed with {type(failure).__name__}: {failure}")
+        shown.append((cell, _record.targets[0]))
+    _record.targets = [[]]
+    return shown
