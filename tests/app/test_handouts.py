@@ -18,6 +18,7 @@ from nbformat.v4 import new_code_cell, new_markdown_cell, new_notebook
 
 from hpwidgets.app.cli import main
 from hpwidgets.app.course import lesson_paths, read_lessons, shipped_folder
+from hpwidgets.app.handouts.code import without_answers
 from hpwidgets.app.handouts.folder import check_folder, remove_solutions, write_pages
 from hpwidgets.app.handouts.markup import Finisher, markdown_html
 from hpwidgets.app.handouts.pages import course_pages
@@ -82,7 +83,7 @@ def test_a_teachers_course_is_written_but_for_the_lesson_that_fails(tmp_path, ca
     assert "r = 7" in page.select_one(".hp-static-task").text
     assert page.select(".hp-static-task img")
     assert len(page.select_one(".hp-turn").find_all_next("img")) == len(page.select("img")) == 3
-    assert "refuge: " in page.select_one(".hp-glossary").text
+    assert "Refuge: " in page.select_one(".hp-glossary").text
     assert [block.text for block in page.select(".hp-printed")] == ["<b>$1 and $2</b>", "twice is 8"]
     assert "depth: 4" in page.text
     assert [block.text.strip() for block in page.select(".hp-code")] == [PLAIN.strip()]
@@ -189,3 +190,9 @@ def test_a_bad_path_is_refused_before_any_work(arguments, words, tmp_path, monke
     output = capsys.readouterr()
     assert (output.out, words in output.err) == ("", True)
     assert [path.read_text() for path in tmp_path.iterdir()] == ["mine"]
+
+
+def test_shown_code_keeps_its_answers_back():
+    code = '%time 1\nhp.Exercise("λ × 2?", {}, solution=(\n{}))\nPrediction("?", "xy", {})\nf(answer=1)'
+    source, shown = code.format(4.5, '"a"\n"b"', "x"), code.format("...", "...", "...")
+    assert without_answers(source) == shown

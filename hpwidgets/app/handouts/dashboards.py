@@ -1,6 +1,8 @@
 """A dashboard on paper: its opening figures, and each task with the figures that its set-up changes."""
 
+import base64
 import re
+import struct
 from collections.abc import Callable, Iterable, Iterator
 from html import escape
 from itertools import chain
@@ -37,7 +39,7 @@ class Worksheet:
         if error := getattr(component, "error", None):
             name = getattr(component, "title", "") or type(component).__name__
             self._problems.append(f"{name} shows an error ({type(error).__name__}: {error_words(error)})")
-        return html and f'<div class="hp-part hp-{"figure" if "<img" in html else "words"}">{html}</div>'
+        return html and f'<div class="hp-part {_shape(html)}">{html}</div>'
 
     def dashboard(self, lab: Explorer) -> str:
         seen: set[str] = set()
@@ -89,6 +91,14 @@ class Worksheet:
             f'<div class="hp-experiment"><p class="hp-static-aside {printed.VERBATIM}">{values}</p>'
             f'<div class="hp-figures">{"".join(fresh)}</div></div>'
         )
+
+
+def _shape(html: str) -> str:
+    """The classes that size a part. A stack of plots needs more height, to stay legible."""
+    if not (picture := re.search(r"data:image/png;base64,(.{32})", html)):
+        return "hp-words"
+    width, height = struct.unpack(">II", base64.b64decode(picture[1])[16:24])
+    return "hp-figure" + " hp-stack" * (height > 1.05 * width)
 
 
 def _tab_views(lab: Explorer) -> tuple[w.Widget, ...]:

@@ -7,6 +7,7 @@ from pathlib import Path
 
 import ipywidgets as w
 
+from hpwidgets.app.handouts.code import without_answers
 from hpwidgets.app.handouts.dashboards import Worksheet, answer_box
 from hpwidgets.app.handouts.markup import Finisher, markdown_html, picture_address
 from hpwidgets.app.running import PRINTED, WIDGET, Output, captured_by, run_lesson
@@ -49,9 +50,11 @@ class _Writer:
     def cell(self, cell: dict, outputs: list[Output]) -> str:
         if cell["cell_type"] == "markdown":
             return markdown_html(cell["source"])
-        shown = cell["cell_type"] == "code" and "show-code" in cell["metadata"].get("tags", [])
-        code = f'<pre class="hp-code">{escape(cell["source"])}</pre>'
-        return code * shown + "".join(map(self.output, outputs))
+        html = "".join(map(self.output, outputs))
+        if cell["cell_type"] == "code" and "show-code" in cell["metadata"].get("tags", []):
+            source = cell["source"] if self._solutions else without_answers(cell["source"])
+            return f'<pre class="hp-code">{escape(source)}</pre>{html}'
+        return html
 
     def output(self, output: Output) -> str:
         if WIDGET in output:

@@ -52,7 +52,8 @@ class Finisher:
     def __init__(self, folder: Path, problems: list[str]) -> None:
         self._folder, self._problems = folder, problems
         self._maths = LatexToMathML(global_group=True, fancy_error=False, allow_unreliable_rendering=True)
-        self._explained: dict[str, bool] = {}
+        self._spellings: dict[str, str] = {}
+        self._explained: set[str] = set()
 
     def finish(self, html: str, attachments: Mapping[str, Mapping[str, str]]) -> str:
         soup = BeautifulSoup(html, "html.parser")
@@ -66,7 +67,9 @@ class Finisher:
             self._embed(tag, attachments)
         for tag in soup.select("dfn"):
             if word := headword(str(tag.get("data-term") or tag.get("title") or tag.get_text())):
-                self._explained.setdefault(word, False)
+                # Headwords are in lower case, but the text knows AIC and Jacobian.
+                spelling = tag.get_text()[: len(word)]
+                self._spellings.setdefault(word, spelling if spelling.lower() == word else word)
                 tag.attrs = {"class": "hp-term"}
         for text in soup.find_all(string=_MATHS):
             if type(text) is NavigableString and not any(map(_is_verbatim, text.parents)):
@@ -75,9 +78,12 @@ class Finisher:
 
     def glossary(self) -> str:
         """The entries of the terms that have been met since this was last called."""
-        words = sorted(word for word, explained in self._explained.items() if not explained)
-        self._explained.update(dict.fromkeys(words, True))
-        entries = "".join(f"<p><b>{escape(word)}</b>: {escape(ENTRIES[word])}</p>" for word in words)
+        terms = sorted(item for item in self._spellings.items() if item[0] not in self._explained)
+        self._explained.update(self._spellings)
+        entries = "".join(
+            f"<p><b>{escape(spelling[0].upper() + spelling[1:])}</b>: {escape(ENTRIES[word])}</p>"
+            for word, spelling in terms
+        )
         return entries and f'<section class="hp-glossary"><h2>Terms</h2><div>{entries}</div></section>'
 
     def _typeset(self, text: str) -> str:
