@@ -14,7 +14,6 @@ from weakref import WeakSet
 import ipywidgets as w
 
 from .asking import without_waiting
-from .internals import mime_bundle
 from .markup import text_in
 
 _prepared: WeakSet[Any] = WeakSet()
@@ -99,7 +98,7 @@ def with_static_forms(bundle: dict[str, Any] | None, widget: w.Widget) -> dict[s
 
 
 def _box_bundle(box: w.Box) -> dict[str, Any] | None:
-    bundle = mime_bundle(box)
+    bundle = getattr(box, shell().display_formatter.mimebundle_formatter.print_method)()
     return (
         bundle if isinstance(box, Static) or not isinstance(bundle, dict) else with_static_forms(bundle, box)
     )

@@ -79,8 +79,3 @@ def receive_under(widget: w.Widget, lock: AbstractContextManager[Any]) -> None:
             type(widget).set_state(widget, sync_data)
 
     widget.set_state = set_state
-
-
-def mime_bundle(widget: w.Widget) -> Any:
-    """What the widget gives IPython to display."""
-    return widget._repr_mimebundle_()
