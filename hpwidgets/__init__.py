@@ -1,13 +1,14 @@
 """Learn, teach and explore host-parasitoid dynamics."""
 
 from importlib import import_module
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 from .analysis.fitting.fit import fit
 from .analysis.fitting.series import Series
 from .analysis.longrun.attractor import attractor
 from .analysis.longrun.orbitdiagram import orbit_diagram
 from .analysis.longrun.sweep import sweep
+from .analysis.results import Plottable
 from .analysis.simulate import simulate
 from .analysis.space.lattice import lattice
 from .analysis.space.metapopulation import metapopulation
@@ -33,6 +34,16 @@ from .models import (
 )
 
 __version__ = "0.1.0"
+
+
+def _plot(result: Plottable, ax: Any) -> Any:
+    """Matplotlib is imported only when a figure is asked for."""
+    from .widgets.figures.table import plot
+
+    return plot(result, ax)
+
+
+Plottable.plotter = _plot
 
 if TYPE_CHECKING:
     from .widgets import (

@@ -1,13 +1,14 @@
-"""What all results share: a table of their numbers, and a readable form in a notebook."""
+"""What all results share: a table of their numbers, a figure, and a readable form in a notebook."""
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from html import escape
-from typing import TYPE_CHECKING, Any, TypeVar
+from typing import TYPE_CHECKING, Any, ClassVar, TypeVar
 
 if TYPE_CHECKING:
     import pandas as pd
+    from matplotlib.axes import Axes
 
 
 def frame(data: Mapping[str, Any] | Iterable[Mapping[str, Any]]) -> pd.DataFrame:
@@ -16,8 +17,17 @@ def frame(data: Mapping[str, Any] | Iterable[Mapping[str, Any]]) -> pd.DataFrame
     return pd.DataFrame(data)
 
 
-class Result:
-    """A result that has a one-line ``repr`` and a table."""
+class Plottable:
+    # Pictures belong to the views, which no analysis may import. The package's __init__ fills this in.
+    plotter: ClassVar[Callable[[Plottable, Axes | None], Axes]]
+
+    def plot(self, ax: Axes | None = None) -> Axes:
+        """Draw these numbers on Matplotlib axes, by default those of a new figure, and return the axes."""
+        return Plottable.plotter(self, ax)
+
+
+class Result(Plottable):
+    """A result that has a one-line ``repr``, a table and a figure."""
 
     def to_frame(self) -> pd.DataFrame:
         """The numbers as a pandas table."""
@@ -40,7 +50,7 @@ class Record(Result):
 _Row = TypeVar("_Row", bound=Record)
 
 
-class Records(list[_Row]):
+class Records(list[_Row], Plottable):
     """A list of results that is also a table."""
 
     def to_frame(self) -> pd.DataFrame:

@@ -12,6 +12,7 @@ import numpy as np
 from ...models import Model, Parameter
 from ...models.logmath import quietly
 from ..inputs import check_model
+from ..results import Plottable
 from .counts import Counts, Data
 from .kalman import Filtered, Variances, run_filter
 from .misfit import FAR_BELOW, Misfit
@@ -22,7 +23,7 @@ _USUAL_NOISE, _USUAL_SAMPLING = 0.1, 0.5
 
 
 @dataclass(frozen=True, repr=False, eq=False)
-class Part:
+class Part(Plottable):
     """One replicate's share of a fit.
 
     The arrays are ``[row, 2]``: hosts, and then parasitoids or else the share parasitised. They are NaN where

@@ -78,14 +78,18 @@ class Equilibrium(Record):
         )
 
 
+class Equilibria(Records[Equilibrium]):
+    """The list of a model's equilibria."""
+
+
 def equilibrium(model: Model) -> Equilibrium | None:
     """The point where both species coexist, or None if none is found. Of several, the most stable."""
     return min(_solve(check_model(model), True), key=_radius, default=None)
 
 
-def equilibria(model: Model) -> Records[Equilibrium]:
+def equilibria(model: Model) -> Equilibria:
     """Every isolated equilibrium: the coexistence points first, then those where a species is absent."""
-    return Records(_solve(check_model(model), True) + _solve(model, False))
+    return Equilibria(_solve(check_model(model), True) + _solve(model, False))
 
 
 def coexistence_equilibria(model: Model) -> tuple[Equilibrium, ...]:

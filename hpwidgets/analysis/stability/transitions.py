@@ -3,14 +3,14 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from itertools import pairwise
 from typing import Any, Literal
 
 import numpy as np
 
-from ...models import Model
+from ...models import Model, Parameter
 from ...models.logmath import quietly
 from ...models.subscripts import subscripted
 from ..inputs import check_range
@@ -71,6 +71,14 @@ class Transition(Record):
         return f"{self.kind} at {self.parameter} = {self.value:.10g}. {self.message}"
 
 
+class Transitions(Records[Transition]):
+    """The list of the transitions found as ``parameter`` runs from ``low`` to ``high``."""
+
+    def __init__(self, found: Iterable[Transition], parameter: Parameter, low: float, high: float) -> None:
+        super().__init__(found)
+        self.parameter, self.low, self.high = parameter, low, high
+
+
 @quietly
 def transitions(
     model: Model,
@@ -79,7 +87,7 @@ def transitions(
     high: float | None = None,
     *,
     progress: ProgressOption = None,
-) -> Records[Transition]:
+) -> Transitions:
     """Every change of stability from ``low`` to ``high`` (by default the slider's range), in rising order."""
     low, high = check_range(model, parameter, low, high)
     with Progress(progress, 1, "Transitions") as report:
@@ -91,7 +99,7 @@ def transitions(
             # A margin that starts from 0 with the parameter leaves the zone of rounding, and crosses nothing.
             if at_zero or low != 0 or value > 1e-8 * min(high, 1.0):
                 found += _name(model, parameter, 0.0 if at_zero else value, below, above)
-        return Records(found)
+        return Transitions(found, model.parameter(parameter), low, high)
 
 
 def _merged(changes: list[tuple[Sample, Sample]], low: float, high: float) -> list[tuple[Sample, Sample]]:

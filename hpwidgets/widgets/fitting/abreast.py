@@ -8,7 +8,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from ..plotting.plot import Layer
+from ..plotting.layers import Layer
 from ..plotting.spans import Span, linear_span, round_step
 from ..plotting.styles import GREY, NOTE, Style
 
@@ -64,5 +64,5 @@ class Abreast:
             return []
         count = len(self._names)
         middles = self.span.along((np.arange(count) + 0.5) / count)
-        names = [shortened(name, 40 // count) for name in self._names]
+        names = [shortened(name, max(40 // count, 4)) for name in self._names]
         return [Layer(NOTE, middles, np.full(count, up.along(0.96)), text=names)]

@@ -74,7 +74,7 @@ def draw(scene: Scene, ax: Axes | None = None, *, legend: bool = True) -> Axes:
     _set_axis(ax, "x", scene.x)
     _set_axis(ax, "y", scene.y)
     for layer in printed_layers(scene):
-        _draw_layer(ax, layer, scene)
+        draw_layer(ax, layer, scene)
     if scene.square:
         ax.set_box_aspect(1)
     for bar in scene.key:
@@ -130,7 +130,7 @@ def _set_axis(ax: Axes, name: str, span: Span) -> None:
     ax.set(**{f"{name}lim": tuple(_in_units(span, [span.low, span.high]))})
 
 
-def _draw_layer(ax: Axes, layer: Layer, scene: Scene) -> None:
+def draw_layer(ax: Axes, layer: Layer, scene: Scene) -> None:
     across, up = placed(layer, scene.x, scene.y)
     x, y = np.broadcast_arrays(_in_units(scene.x, across), _in_units(scene.y, up))
     known, style = ~(np.isnan(x) | np.isnan(y)), layer.style

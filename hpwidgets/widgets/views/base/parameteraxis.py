@@ -6,14 +6,9 @@ import math
 from contextlib import suppress
 from typing import Any
 
-import numpy as np
-
 from ....analysis.inputs import check_range
 from ....models import Model, Parameter
 from ...inputs.fields import tidy
-from ...plotting.plot import Layer
-from ...plotting.spans import Span, linear_span, log_span
-from ...plotting.styles import GREY, Style
 from ...state import State, is_revision
 
 NOTHING_TO_VARY = "This model has no parameter to vary. A new name in its equations would give it one."
@@ -55,21 +50,6 @@ def kept_range(
         with suppress(ValueError):
             return check_range(model, name, low, high)
     return check_range(model, name, None, None)
-
-
-def parameter_span(parameter: Parameter, low: float, high: float) -> Span:
-    label = f"{parameter.symbol}: {parameter.meaning}" if parameter.meaning else parameter.symbol
-    if parameter.log and low > 0:
-        return log_span(label, math.log(low), math.log(high), exact=True)
-    return linear_span(label, low, high, exact=True)
-
-
-def cursor(across: Span, up: Span, value: float | None, label: str = "") -> Layer:
-    """A vertical line at a parameter's current value, if that is on the axis."""
-    x = across.at([np.nan if value is None else value] * 2)
-    return Layer(
-        Style(GREY, size=2, depth=-1), x * np.nan if across.misses(x) else x, [up.low, up.high], label
-    )
 
 
 def picked(parameter: Parameter, value: float, low: float, high: float) -> float:

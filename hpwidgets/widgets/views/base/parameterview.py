@@ -25,8 +25,8 @@ from .parameteraxis import (
     load_value,
     numeric_options,
     other_values,
-    parameter_span,
 )
+from .scenery import parameter_span
 
 
 class ParameterView(HeavyView):

@@ -14,13 +14,12 @@ from ....analysis.space.latticehistory import REMEMBERED, Landscape, Moment
 from ...plotting.edges import leaving, scale_in_words
 from ...plotting.plot import Layer, Plot
 from ...plotting.spans import density_span, linear_span
-from ...plotting.styles import HOST, PARASITOID, Style
+from ...plotting.styles import HOST, PARASITOID
 from ...state import State
 from ...text import number_from_log
 from ..base.units import density_label
-from .colours import colour_bar, colour_span, paper_bar, picture
-
-_WATCHED = Style("#2fe0a0", size=2, depth=-2)
+from .colours import colour_bar, colour_span
+from .grid import grid_scene
 
 
 def _in_words(logs: np.ndarray) -> str:
@@ -38,16 +37,13 @@ class LatticePicture:
         self._local = np.array([moment.grids[:, *watched] for moment in past]).T - unit
         self._scale = ""
         colours = colour_span(state.log, np.array([moment.crests[index] for moment in past]) - unit)
-        self.png = picture(self._now.grids[index] - unit, colours, species)
         label = density_label(state, species.capitalize())
-        self.key, self._bar = colour_bar(label, colours, species), paper_bar(label, colours, species)
+        self._grid = grid_scene(self._now.grids[index] - unit, colours, species, label, watched)
+        self.png, self.key = self._grid.picture, colour_bar(label, colours, species)
 
     def show(self, plots: Sequence[Plot]) -> None:
-        state, (row, column), size = self._state, self._watched, self._now.grids.shape[1]
-        x, y = (linear_span(label, -0.5, size - 0.5, exact=True) for label in ("Column", "Row"))
-        corners = np.array([[-1, 1, 1, -1, -1], [-1, -1, 1, 1, -1]]) / 2
-        outline = Layer(_WATCHED, column + corners[0], row + corners[1], "watched patch")
-        plots[0].show(x, y, [outline], self.png, [self._bar])
+        state, grid = self._state, self._grid
+        plots[0].show(grid.x, grid.y, grid.layers, grid.picture, grid.key)
         # An axis that stands still is easier to read, and far cheaper to draw, than one that scrolls.
         ago = linear_span("Generations from now", -REMEMBERED, 0, exact=True)
         times = self._generations - self._now.generation

@@ -17,9 +17,10 @@ from ...page.component import box
 from ...plotting.edges import leaving, scale_in_words
 from ...plotting.plot import Layer, Plot
 from ...plotting.spans import density_span, linear_span
-from ...plotting.styles import HOST, NOTE, PARASITOID
+from ...plotting.styles import NOTE
 from ...state import State
 from ..base.heavy import HeavyView
+from ..base.scenery import species_lines
 from ..base.units import density_label, shown_logs
 
 _DIALS = {item.name: item for item in (EXCHANGE_HOSTS, EXCHANGE_PARASITOIDS, SYNCHRONY)}
@@ -95,10 +96,7 @@ class Metapopulation(HeavyView):
         up = density_span(
             density_label(state, "Density"), state.log, hosts, parasitoids, squeeze=state.squeeze
         )
-        layers = [
-            Layer(HOST, run.generations, up.at_logs(hosts), "hosts"),
-            Layer(PARASITOID, run.generations, up.at_logs(parasitoids), "parasitoids"),
-        ]
+        layers = species_lines(run.generations, up, (hosts, parasitoids))
         self.plots[0].show(across, up, leaving(layers, across, up))
         self.summary = f"{found.message} {scale_in_words(layers, up)}".strip()
         self.table = {

@@ -18,15 +18,16 @@ from ....models import Model
 from ...inputs.fields import checkbox
 from ...page.background import Stage
 from ...plotting.plot import Layer, Plot, joined
-from ...plotting.spans import Span, density_span, finite_range, linear_span
-from ...plotting.styles import CURVE, GREEN, GREY, GUIDE, HOST, NOTE, PARASITOID, PURPLE, Style
+from ...plotting.spans import Span, finite_range, linear_span
+from ...plotting.styles import CURVE, GREEN, GREY, GUIDE, NOTE, PURPLE, Style
 from ...state import State
 from ...text import number
 from ..base.checks import check_flag
-from ..base.parameteraxis import cursor
 from ..base.parameterview import ParameterView
+from ..base.scenery import cursor
 from ..base.undecided import explain_undecided
 from ..base.units import density_label, units_along
+from .picture import extreme_lines, extremes, extremes_span, too_long, unmeasured
 
 # Values, generations discarded, generations measured, and further tries where the fate is undecided.
 _SKETCH = 60, 100, 100, 0
@@ -36,11 +37,8 @@ _SHADES = {
     for shade, colour in (("stable", GREEN), ("oscillation", PURPLE), ("other", GREY))
 }
 _BOUNDARY = Style(GREY, size=1, opacity=0.5, depth=8)
-_UNDECIDED = Style(GREY, "dots", 4)
-_TOO_LONG = Style(PURPLE, "dots", 4)
 # How much of a narrow plot's width one letter takes.
 _LETTER_SHARE = 0.02
-_EXTREMES = "max_hosts", "min_hosts", "max_parasitoids", "min_parasitoids"
 
 
 class _Outcome(NamedTuple):
@@ -106,29 +104,18 @@ class SweepView(ParameterView):
         fates, balance, stretches = self.result
         values = fates.values[name]
         x, unit = across.at(values), units_along(state.model, state.shares, name, values)
-        # The extremes of a slice of one long cycle would draw spikes that are not there.
-        too_long = fates.reason == "long cycles"
-        table = {field: np.where(too_long, np.nan, getattr(fates, field) / unit) for field in _EXTREMES}
+        table = extremes(fates, unit)
         table |= {
             "equilibrium_hosts": balance.hosts / unit,
             "equilibrium_parasitoids": balance.parasitoids / unit,
         }
         logs = np.log(list(table.values()))
-        least, most = finite_range(logs)
-        # One crash to 1e-200 should not flatten everything else.
-        up = density_span(
-            density_label(state, "Peak and trough"), self.log_density, max(least, most - 35), most + 0.3
-        )
+        up = extremes_span(density_label(state, "Peak and trough"), self.log_density, logs)
         y = up.at_logs(logs)
-        undecided = x[(fates.kind == "undecided") & ~too_long]
         densities = [
-            Layer(HOST, joined([x, x]), joined(y[:2]), "hosts"),
-            Layer(PARASITOID, joined([x, x]), joined(y[2:4]), "parasitoids"),
+            *extreme_lines(x, y),
             Layer(GUIDE, joined([x, x]), joined(y[4:]), "equilibrium"),
-            Layer(_UNDECIDED, undecided, np.full(len(undecided), up.along(0.02)), "undecided"),
-            Layer(
-                _TOO_LONG, x[too_long], np.full(too_long.sum(), up.along(0.02)), "cycles too long to measure"
-            ),
+            *unmeasured(fates, x, up),
             cursor(across, up, value, f"current {parameter.symbol}"),
             *_shading(stretches, across, up),
             _phase_names(stretches, across, up),
@@ -138,7 +125,7 @@ class SweepView(ParameterView):
             Layer(CURVE, x, fates.cycle_length, "period in generations"),
             cursor(across, longest, value),
         ]
-        if np.isnan(fates.cycle_length).all() and not too_long.any():
+        if np.isnan(fates.cycle_length).all() and not too_long(fates).any():
             periods.append(Layer(NOTE, across.along(0.5), longest.along(0.5), text=["no lasting cycles"]))
         self.plots[0].show(replace(across, label=""), up, densities)
         self.plots[1].show(across, longest, [*periods, *_shading(stretches, across, longest)])

@@ -7,7 +7,7 @@ from functools import partial
 
 from ...inputs.fields import NumberBox, OnError, button, checkbox, menu
 from ...page.component import box
-from .stages import COLOURS
+from .states import COLOURS
 
 
 class OrbitControls:

@@ -5,24 +5,22 @@ from __future__ import annotations
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import replace
-from itertools import pairwise
 from typing import Any
 
 import numpy as np
 
 from ....analysis.longrun.sweep import Sweep
 from ....models import Model
-from ...plotting.plot import Layer, Plot, joined
+from ...plotting.plot import Layer, Plot
 from ...plotting.spans import Span, finite_range, linear_span
-from ...plotting.styles import CURVE, GREY, NOTE, PURPLE, Style
+from ...plotting.styles import CURVE, GREY, PURPLE, Style
 from ...text import number, shares_in_words
-from ..base.parameteraxis import cursor
+from ..base.scenery import cursor, without_orbits
 from ..base.undecided import explain_undecided
 from .stages import Outcome
 
 _ZERO = Style(GREY, size=1, depth=4)
 _CHAOS = Style(PURPLE, "area", opacity=0.35, depth=5)
-_NO_ORBIT = Style(GREY, "area", opacity=0.14, depth=9)
 
 
 def _exponent_axis(fates: Sweep) -> Span:
@@ -33,32 +31,6 @@ def _exponent_axis(fates: Sweep) -> Span:
     span = linear_span("Lyapunov", min(max(least, -5), -0.005), max(most, -least / 5, 0.005))
     sparse = tuple(tick for tick in span.ticks if tick[0] == 0 or tick in (span.ticks[0], span.ticks[-1]))
     return replace(span, ticks=sparse)
-
-
-def _without_orbits(x: np.ndarray, kinds: np.ndarray, up: Span) -> list[Layer]:
-    """Named bands where the populations run away or one dies out."""
-    edges = np.concatenate([x[:1], (x[1:] + x[:-1]) / 2, x[-1:]])
-    cuts = [0, *(np.flatnonzero(kinds[1:] != kinds[:-1]) + 1), len(kinds)]
-    bands = [
-        (edges[first], edges[last], kinds[first])
-        for first, last in pairwise(cuts)
-        if kinds[first] in ("divergent", "extinct")
-    ]
-    named = [band for band in bands if band[1] - band[0] > 0.12 * (x[-1] - x[0])]
-    return [
-        Layer(
-            _NO_ORBIT,
-            joined([left, right, right, left] for left, right, _ in bands),
-            joined([up.low, up.low, up.high, up.high] for _ in bands),
-            " or ".join(sorted({kind for *_, kind in bands})),
-        ),
-        Layer(
-            NOTE,
-            [(left + right) / 2 for left, right, _ in named],
-            [up.along(0.5)] * len(named),
-            text=[kind for *_, kind in named],
-        ),
-    ]
 
 
 def _describe(symbol: str, values: np.ndarray, fates: Sweep, cut: bool, rough: bool) -> str:
@@ -94,7 +66,7 @@ def draw_orbits(
     ]
     if chaos.any():
         exponents.append(Layer(_CHAOS, [x[0], *x, x[-1]], [0, *chaos, 0], "chaos"))
-    orbits = [cursor(across, up, value, f"current {symbol}"), *_without_orbits(x, fates.kind, up)]
+    orbits = [cursor(across, up, value, f"current {symbol}"), *without_orbits(x, fates.kind, up)]
     plots[0].show(replace(across, label=""), up, orbits, outcome.picture)
     plots[1].show(across, rates, exponents)
     return _describe(symbol, values, fates, outcome.cut, rough)

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import math
 from collections.abc import Callable
 from functools import partial
 from typing import NamedTuple
@@ -13,14 +12,11 @@ from ....analysis.inputs import spaced
 from ....analysis.longrun.orbitdiagram import orbit_diagram
 from ....analysis.longrun.sweep import Sweep, sweep
 from ...page.background import Stage
-from ...plotting import raster
-from ...plotting.spans import Span, density_span, finite_range, linear_span, log_span
-from ...plotting.styles import BLUE, ORANGE
+from ...plotting.spans import Span
 from ...state import State
-from ..base.parameteraxis import parameter_span
+from ..base.scenery import parameter_span
 from ..base.units import density_label, units_along
-
-COLOURS = {"hosts": BLUE, "parasitoids": ORANGE}
+from .states import density_axis, states_png
 
 
 class _Detail(NamedTuple):
@@ -42,29 +38,6 @@ class Outcome(NamedTuple):
     up: Span
     picture: bytes
     cut: bool
-
-
-def _density_axis(
-    label: str, log: bool, limits: tuple[float, float] | None, lasting: np.ndarray, logs: np.ndarray
-) -> Span:
-    if limits and not log:
-        return linear_span(label, *limits, exact=True)
-    most = math.log(limits[1]) if limits else _usual_top(logs)
-    # Neither one deep crash nor a species on its way out should flatten everything else.
-    least = max(finite_range(lasting, default=(most - 5, most))[0], most - 35)
-    if limits:
-        return log_span(label, math.log(limits[0]) if limits[0] else min(least, most - 1), most, exact=True)
-    if log and most - least > 0.1:
-        margin = 0.03 * (most - least)
-        return log_span(label, least - margin, most + margin, exact=True)
-    return density_span(label, log, least, most)
-
-
-def _usual_top(logs: np.ndarray) -> float:
-    """The highest density, unless outbreaks at a few values dwarf those at all the rest."""
-    peaks = np.max(logs, axis=1, where=np.isfinite(logs), initial=-np.inf)
-    peaks = peaks[peaks > -np.inf]
-    return float(min(peaks.max(), np.quantile(peaks, 0.85) + 7)) if peaks.size else 0.0
 
 
 def orbit_stages(
@@ -95,10 +68,9 @@ def orbit_stages(
         logs = getattr(points, f"log_{species}")
         logs -= np.log(units_along(model, shares, name, values))[:, None]
         logs[fates.kind == "divergent"] = np.nan
-        up = _density_axis(label, log, limits, logs[fates.kind != "extinct"], logs)
+        up = density_axis(label, log, limits, logs[fates.kind != "extinct"], logs)
         heights = up.share(up.at_logs(logs))
-        pixels = raster.density_pixels(heights, detail.rows, COLOURS[species])
-        picture = raster.png(pixels[raster.nearest(across, values, detail.columns)])
+        picture = states_png(heights, values, across, (detail.columns, detail.rows), species)
         cut = limits is None and bool(((heights < 0) | (heights > 1)).any())
         return Outcome(fates, points.generations, logs, up, picture, cut)
 

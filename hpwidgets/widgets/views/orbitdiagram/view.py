@@ -19,7 +19,8 @@ from .picture import (
     draw_orbits,
     orbit_columns,
 )
-from .stages import COLOURS, orbit_stages
+from .stages import orbit_stages
+from .states import COLOURS
 
 _DENSITY = Parameter(0.0, name="density_range")
 # A range narrower than this share of its values cannot be written in the boxes or on the axis.

@@ -4,18 +4,22 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import replace
+from typing import TYPE_CHECKING
 
 import numpy as np
 
 from ....analysis.longrun.pressure import Pressure
 from ....analysis.stability.transitions import Transition
 from ....models import Model
-from ...plotting.plot import Layer, Plot, joined
+from ...plotting.layers import Layer, Scene, joined
 from ...plotting.spans import Span, finite_range, linear_span, log_span
 from ...plotting.styles import CURVE, GREEN, GREY, NOTE, PURPLE, Style
 from ...text import number
-from ..base.parameteraxis import cursor
+from ..base.scenery import cursor, is_wide, values_span
 from ..base.undecided import explain_undecided
+
+if TYPE_CHECKING:
+    from ...plotting.plot import Plot
 
 COLOURS = PURPLE, GREEN, "#c48a00", "#d1477a", "#2aa5b8", GREY
 DERIVATIVES = {"none": "", "first": "slope", "second": "curvature"}
@@ -91,20 +95,31 @@ def _draw_derivative(
     plot.show(across, up, layers)
 
 
+def _pressure_scene(curves: dict[str, Pressure], across: Span, log: bool) -> Scene:
+    shown = np.concatenate([[*curve.pressure, *curve.at_equilibrium] for curve in curves.values()])
+    if log:
+        up = log_span("Pressure π", *finite_range(np.log(shown)))
+    else:
+        up = linear_span("Pressure π = mean P ÷ mean H", 0, finite_range(shown)[1])
+    layers = []
+    for index, (label, curve) in enumerate(curves.items()):
+        layers += _curve_layers(curve, label, index, across, up)
+    return Scene(across, up, layers)
+
+
+def pressure_picture(curve: Pressure) -> Scene:
+    across = values_span(curve.parameter, curve.values)
+    return _pressure_scene({"": curve}, across, is_wide(np.log(curve.pressure)))
+
+
 def draw_pressure(
     plots: Sequence[Plot], curves: dict[str, Pressure], model: Model, across: Span, field: str, log: bool
 ) -> str:
     """Show the curves, over the derivative that ``field`` names if any, and return the summary."""
     name = next(iter(curves.values())).parameter
     symbol, value = model.parameter(name).symbol, model.values[name]
-    shown = np.concatenate([[*curve.pressure, *curve.at_equilibrium] for curve in curves.values()])
-    if log:
-        up = log_span("Pressure π", *finite_range(np.log(shown)))
-    else:
-        up = linear_span("Pressure π = mean P ÷ mean H", 0, finite_range(shown)[1])
-    layers = [cursor(across, up, value, f"current {symbol}")]
-    for index, (label, curve) in enumerate(curves.items()):
-        layers += _curve_layers(curve, label, index, across, up)
+    _, up, lines = _pressure_scene(curves, across, log)[:3]
+    layers = [cursor(across, up, value, f"current {symbol}"), *lines]
     plots[0].show(replace(across, label="") if field else across, up, layers)
     if field:
         _draw_derivative(plots[1], curves, field, across, symbol, value)

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Mapping
 from functools import partial
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
@@ -12,7 +12,9 @@ from ....analysis.inputs import spaced
 from ....analysis.longrun.sweep import Sweep, sweep
 from ....analysis.stability.boundary import stability_boundary
 from ....models import Model
-from ...page.background import Stage
+
+if TYPE_CHECKING:
+    from ...page.background import Stage
 
 FIELDS = "kind", "period", "cycle_length", "pressure", "lyapunov"
 Report = Callable[[float], None]

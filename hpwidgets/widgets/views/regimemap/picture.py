@@ -4,17 +4,23 @@ from __future__ import annotations
 
 from collections import Counter
 from collections.abc import Sequence
+from typing import TYPE_CHECKING
 
 import numpy as np
 
 from ....analysis.longrun.classify import KINDS
+from ....analysis.longrun.sweep import Sweep
 from ...plotting import raster
-from ...plotting.plot import Layer, Plot
+from ...plotting.layers import Layer, Scene
 from ...plotting.spans import Span
 from ...plotting.styles import NOTE, Style
 from ...text import shares_in_words
+from ..base.scenery import values_span
 from .cells import SKETCH_CELLS, Cells
 from .colours import paint
+
+if TYPE_CHECKING:
+    from ...plotting.plot import Plot
 
 _PIXELS = 880, 512
 # Dark on a white casing, which shows on any colour of the map and of the page.
@@ -64,7 +70,7 @@ class MapPicture:
         field = cells.fields.get("cycle_length" if colour == "period" else colour)
         self.painting = paint(colour, kinds, field, columns, rows)
         spots = slice(4 // shrink, None, 8 // shrink)
-        self._names = _region_names(kinds[np.ix_(columns[spots], rows[spots])], across, up)
+        self.names = _region_names(kinds[np.ix_(columns[spots], rows[spots])], across, up)
         self.shares = shares_in_words(Counter(kinds.ravel().tolist()))
 
     def show(self, plot: Plot, here: Sequence[float | None]) -> bool:
@@ -77,9 +83,18 @@ class MapPicture:
         on_map = not (across.misses(x) or up.misses(y))
         point = [Layer(_RING, x, y), Layer(_POINT, x, y, "current point")] if on_map else []
         edge = across.at(self.cells.boundary[0]), up.at(self.cells.boundary[1])
-        layers = [Layer(_CASING, *edge), Layer(_BOUNDARY, *edge), self._names, *point]
+        layers = [Layer(_CASING, *edge), Layer(_BOUNDARY, *edge), self.names, *point]
         has_edge = bool(np.isfinite(edge[0]).any())
         key = [*self.painting.paper_key, *[(_BOUNDARY, "edge of stability")] * has_edge]
         plot.show(across, up, layers, self.painting.picture, key)
         plot.legend += _KEY * has_edge
         return on_map
+
+
+def map_picture(fates: Sweep) -> Scene:
+    """The regimes of a sweep of two parameters, whose values rise."""
+    across, up = (values_span(fates.model.parameter(name), values) for name, values in fates.values.items())
+    x, y = fates.values.values()
+    cells = Cells(x, y, {"kind": fates.kind}, boundary=(np.empty(0), np.empty(0)))
+    painted = MapPicture(cells, "regime", across, up, rough=False)
+    return Scene(across, up, [painted.names], painted.painting.picture, painted.painting.paper_key)

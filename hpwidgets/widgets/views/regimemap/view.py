@@ -19,14 +19,8 @@ from ...state import State, as_state
 from ...text import error_words, number
 from ..base.checks import check_axis, check_pair
 from ..base.heavy import HeavyView
-from ..base.parameteraxis import (
-    axis_range,
-    default_parameter,
-    kept_range,
-    numeric_options,
-    parameter_span,
-    picked,
-)
+from ..base.parameteraxis import axis_range, default_parameter, kept_range, numeric_options, picked
+from ..base.scenery import parameter_span
 from ..base.undecided import explain_undecided
 from .cells import map_stages
 from .colours import COLOURINGS

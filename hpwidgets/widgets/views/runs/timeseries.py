@@ -15,11 +15,12 @@ from ....models import Model
 from ...comparisons import following
 from ...plotting.edges import leaving, scale_in_words
 from ...plotting.plot import Layer, Plot
-from ...plotting.spans import Span, density_span, linear_span
+from ...plotting.spans import Span, density_span
 from ...plotting.styles import GREY, GUIDE, HOST, PARASITOID, PURPLE, Style
 from ...plotting.windows import common_span
 from ...state import State, as_state
 from ...text import number_from_log
+from ..base.scenery import generation_span, species_lines
 from ..base.tables import padded
 from ..base.units import density_label, shown_logs
 from .runview import Logs, RunView
@@ -106,8 +107,7 @@ class TimeSeries(RunView):
     def draw(self) -> None:
         state, (run, series) = self.state, self._series()
         last = max(state.generations, *(len(logs[0]) - 1 for logs in series.values()))
-        across = linear_span("Generation", 0, last, exact=True)
-        across = replace(across, ticks=tuple(tick for tick in across.ticks if tick[0].is_integer()))
+        across = generation_span(last)
         label, compared = density_label(state, "Density"), self._compared()
         if compared:
             up = common_span(label, state.log, self._compared_runs(), state.squeeze)
@@ -116,9 +116,9 @@ class TimeSeries(RunView):
 
         lines, columns = [], {"generation": np.arange(max(len(logs[0]) for logs in series.values()))}
         for source, pair in series.items():
-            for species, style, logs in zip(_SPECIES, _STYLES[source], pair, strict=True):
-                heights = up.at_logs(self.so_far(logs))
-                lines.append(Layer(style, np.arange(len(heights)), heights, _LABELS[source].format(species)))
+            passed = [self.so_far(logs) for logs in pair]
+            lines += species_lines(np.arange(len(passed[0])), up, passed, _STYLES[source], _LABELS[source])
+            for species, logs in zip(_SPECIES, pair, strict=True):
                 name = f"{source}_{species}".lstrip("_")
                 columns |= {name: np.exp(logs), f"log_{name}": logs}
         if not state.shares:  # Through its logarithm, a start of 25 would come back as 24.999999999999996.

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import math
 from typing import Any
 
 import numpy as np
@@ -12,21 +11,20 @@ from ....analysis.stability.equilibria import equilibrium_curve
 from ....analysis.stability.verdict import no_point
 from ....models import Model
 from ...plotting.plot import Layer, Plot
-from ...plotting.spans import finite_range, linear_span, log_span
-from ...plotting.styles import CURRENT_POINT, CURVE, GUIDE, NOTE, other_curve
+from ...plotting.styles import CURRENT_POINT
 from ...state import State, as_state
 from ...text import number
 from ..base.parameteraxis import (
     NOTHING_TO_VARY,
     axis_range,
-    cursor,
     default_parameter,
     kept_range,
     load_value,
     other_values,
-    parameter_span,
 )
+from ..base.scenery import cursor, parameter_span
 from ..base.view import View
+from .picture import determinant_scene
 
 
 class StabilityCurve(View):
@@ -71,18 +69,8 @@ class StabilityCurve(View):
         curve = self._cached[1]
 
         across = parameter_span(parameter, low, high)
-        least, most = finite_range(curve.determinant, curve.spectral_radius, [1.0])
-        if most > 30 and least > 0:
-            up = log_span("det J and |λ|", math.log(least), math.log(most))
-        else:
-            up = linear_span("det J and |λ|", max(min(least, 0), -30), min(1.1 * most, 30))
-        x = across.at(curve.values)
-        layers = [
-            Layer(CURVE, x, up.at(curve.determinant), "det J", leaves=True),
-            Layer(other_curve(0), x, up.at(curve.spectral_radius), "largest |λ|", leaves=True),
-            Layer(GUIDE, [across.low, across.high], up.at([1, 1]), "unstable above 1"),
-            cursor(across, up, value),
-        ]
+        _, up, curves = determinant_scene(curve, across)[:3]
+        layers = [*curves, cursor(across, up, value)]
         known = curve.determinant[np.isfinite(curve.determinant)]
         if known.size:
             words = (
@@ -90,7 +78,6 @@ class StabilityCurve(View):
             )
         else:
             words = f"{no_point(model.batch(**{name: curve.values}))} in this range."
-            layers.append(Layer(NOTE, across.along(0.5), up.along(0.5), text=["no coexistence point found"]))
         if point and value is not None:
             words += f" At {parameter.symbol} = {number(value, 4)} it is {number(point.determinant, 4)}."
             if low <= value <= high:

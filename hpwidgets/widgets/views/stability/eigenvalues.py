@@ -6,14 +6,13 @@ import numpy as np
 
 from ....models import Model
 from ...plotting.plot import Layer, Plot
-from ...plotting.spans import linear_span
-from ...plotting.styles import CURRENT_POINT, GREEN, STABLE_AREA, Style
+from ...plotting.styles import CURRENT_POINT
 from ...state import State, as_state
 from ...text import number
 from ..base.view import View
 from .mainpoint import main_equilibrium
+from .picture import unit_circle
 
-_CIRCLE = np.exp(1j * np.linspace(0, 2 * np.pi, 97))
 _PLACES = {"stable": "inside", "neutral": "on", "unstable": "outside"}
 # Any wider, and the circle would be a speck.
 _WIDEST = 6.0
@@ -41,14 +40,6 @@ class Eigenvalues(View):
             )
             if radius > reach:
                 words += " A point on the edge is off the scale."
-        self.plots[0].show(
-            linear_span("Real part", -reach, reach, exact=True),
-            linear_span("Imaginary part", -reach, reach, exact=True),
-            [
-                Layer(STABLE_AREA, _CIRCLE.real, _CIRCLE.imag, "stable: |λ| < 1"),
-                Layer(Style(GREEN, size=1.5), _CIRCLE.real, _CIRCLE.imag),
-                Layer(CURRENT_POINT, values.real, values.imag, "λ"),
-            ],
-        )
+        self.plots[0].show(*unit_circle(reach, [Layer(CURRENT_POINT, values.real, values.imag, "λ")])[:3])
         self.summary = words
         self.table = {"real": values.real, "imaginary": values.imag, "modulus": np.abs(values)}

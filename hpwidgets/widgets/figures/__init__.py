@@ -1,0 +1,1 @@
+"""What ``result.plot()`` draws. Nothing here imports ipywidgets or bqplot."""

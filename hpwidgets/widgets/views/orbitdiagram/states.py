@@ -1,0 +1,66 @@
+"""The states of an orbit diagram: their axis and their picture."""
+
+from __future__ import annotations
+
+import math
+
+import numpy as np
+
+from ....analysis.longrun.orbitdiagram import OrbitPoints
+from ...plotting import raster
+from ...plotting.layers import Layer, Scene
+from ...plotting.spans import Span, density_span, finite_range, linear_span, log_span
+from ...plotting.styles import BLUE, ORANGE, Style
+from ..base.scenery import is_wide, note, values_span
+
+COLOURS = {"hosts": BLUE, "parasitoids": ORANGE}
+# With fewer values than this, a picture's columns would be bars, so each state is a dot.
+_FEWEST_COLUMNS = 150
+_PAPER_PIXELS = 1600, 600
+
+
+def density_axis(
+    label: str, log: bool, limits: tuple[float, float] | None, lasting: np.ndarray, logs: np.ndarray
+) -> Span:
+    if limits and not log:
+        return linear_span(label, *limits, exact=True)
+    most = math.log(limits[1]) if limits else _usual_top(logs)
+    # Neither one deep crash nor a species on its way out should flatten everything else.
+    least = max(finite_range(lasting, default=(most - 5, most))[0], most - 35)
+    if limits:
+        return log_span(label, math.log(limits[0]) if limits[0] else min(least, most - 1), most, exact=True)
+    if log and most - least > 0.1:
+        margin = 0.03 * (most - least)
+        return log_span(label, least - margin, most + margin, exact=True)
+    return density_span(label, log, least, most)
+
+
+def _usual_top(logs: np.ndarray) -> float:
+    """The highest density, unless outbreaks at a few values dwarf those at all the rest."""
+    peaks = np.max(logs, axis=1, where=np.isfinite(logs), initial=-np.inf)
+    peaks = peaks[peaks > -np.inf]
+    return float(min(peaks.max(), np.quantile(peaks, 0.85) + 7)) if peaks.size else 0.0
+
+
+def states_png(
+    heights: np.ndarray, values: np.ndarray, across: Span, pixels: tuple[int, int], species: str
+) -> bytes:
+    """``heights[value, generation]`` are shares of the plot."""
+    shown, columns = np.unique(raster.nearest(across, values, pixels[0]), return_inverse=True)
+    heights = heights if len(shown) == len(heights) else heights[shown]
+    return raster.png(raster.density_pixels(heights, pixels[1], COLOURS[species])[columns])
+
+
+def orbit_picture(points: OrbitPoints) -> Scene:
+    values, rows = np.unique(points.values, return_index=True)
+    across, logs = values_span(points.model.parameter(points.parameter), values), points.log_hosts[rows]
+    up = density_axis("Hosts", is_wide(logs), None, logs, logs)
+    heights = up.share(up.at_logs(logs))
+    if not ((heights >= 0) & (heights <= 1)).any():
+        words = "every run has ended" if np.isnan(logs).all() else "the hosts are beyond any scale"
+        up = linear_span("Hosts", 0, 1)
+        return Scene(across, up, [note(across, up, words)])
+    if len(values) >= _FEWEST_COLUMNS:
+        return Scene(across, up, [], states_png(heights, values, across, _PAPER_PIXELS, "hosts"))
+    x = np.repeat(across.at(values), logs.shape[1])
+    return Scene(across, up, [Layer(Style(BLUE, "dots", 2.5), x, up.at_logs(logs).ravel())])
