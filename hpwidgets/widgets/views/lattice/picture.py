@@ -39,7 +39,7 @@ class LatticePicture:
         colours = colour_span(state.log, np.array([moment.crests[index] for moment in past]) - unit)
         label = density_label(state, species.capitalize())
         self._grid = grid_scene(self._now.grids[index] - unit, colours, species, label, watched)
-        self.png, self.key = self._grid.picture, colour_bar(label, colours, species)
+        self.png, self.key = self._grid.picture or b"", colour_bar(label, colours, species)
 
     def show(self, plots: Sequence[Plot]) -> None:
         state, grid = self._state, self._grid
