@@ -5,7 +5,6 @@ from __future__ import annotations
 import reprlib
 from collections.abc import Callable, Mapping, Sequence
 from functools import partial
-from html import escape
 from os import PathLike
 from pathlib import Path
 from typing import Any, ClassVar
@@ -35,7 +34,7 @@ from ..views.runs.verdict import Verdict
 from .guide import Guide
 from .kept import KeptDashboard
 from .link import page_address, page_token, token_in
-from .printing import dashboard_panels, finish_views, set_up_in_words
+from .printing import dashboard_panels, finish_views
 from .share import ShareBar
 from .tabs import Factory, Tabs, build
 from .tasksetup import check_tasks, set_up
@@ -192,9 +191,7 @@ class Explorer(Component, metaclass=_FollowsLink):
                 finish_views(self)
             # A live notebook must not give away what is still to be predicted.
             shown = super().static_html() if may_wait() or not self.veiled else ""
-            return (
-                f'<div class="hp-static-dashboard"><p>{escape(set_up_in_words(self.state))}</p>{shown}</div>'
-            )
+            return shown and f'<div class="hp-static-dashboard">{shown}</div>'
 
     def static_png(self) -> bytes | None:
         with updates.lock:

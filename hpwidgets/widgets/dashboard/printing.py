@@ -9,13 +9,9 @@ import ipywidgets as w
 from ..page.component import Component
 from ..page.fallbacks import parts_on_show
 from ..plotting.panels import Panel
+from ..printed import state_in_words
 from ..state import State
-from ..text import model_in_words, number
 from ..views.base.view import View
-
-
-def set_up_in_words(state: State) -> str:
-    return f"{model_in_words(state.model)}, from H = {number(state.h0, 6)}, P = {number(state.p0, 6)}."
 
 
 def _views_on_show(widget: w.Widget) -> Iterator[View]:
@@ -36,4 +32,4 @@ def dashboard_panels(dashboard: Component, state: State, strict: bool) -> list[P
     """Unless ``strict``, a view's error is put into words in its place."""
     finish_views(dashboard)
     panels = [view.paper_panel() if strict else view.panel_or_reason() for view in _views_on_show(dashboard)]
-    return [Panel(caption=set_up_in_words(state)), *filter(None, panels)]
+    return [Panel(caption=state_in_words(state)), *filter(None, panels)]

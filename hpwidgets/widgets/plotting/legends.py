@@ -102,7 +102,7 @@ def _sample(style: Style | Swatch) -> Artist:
     if isinstance(style, Swatch):
         ink = "white" if sum(to_rgb(style.colour)) < 1 else "#555555"
         return Patch(facecolor=style.colour, hatch=style.hatch, edgecolor=ink, linewidth=0)
-    options = look(style) | {"alpha": max(style.opacity, 0.25)}
+    options: dict[str, Any] = look(style) | {"alpha": max(style.opacity, 0.25)}
     if style.kind == "dots":
         options["markersize"] = max(options["markersize"], 3)
     return Patch(**options) if style.kind == "area" else Line2D([], [], **options)
