@@ -58,7 +58,7 @@ class Printable(Exporting):
     """``beside_plots`` are the widgets above and below the plots."""
 
     title = ""
-    plots: Sequence[Plot] = ()
+    plots: tuple[Plot, ...]
     beside_plots: Sequence[w.Widget] = ()
 
     def savefig(self, path: Target, *, title: bool = True, summary: bool = False, **options: Any) -> None:
