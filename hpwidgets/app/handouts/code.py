@@ -9,7 +9,7 @@ from hpwidgets.widgets.questions.prediction import Prediction
 from hpwidgets.widgets.questions.task import Task
 
 _ARGUMENTS = {
-    kind.__name__: list(inspect.signature(kind.__init__).parameters)[1:]  # type: ignore[misc]
+    kind.__name__: list(inspect.signature(kind.__init__).parameters)[1:]
     for kind in (Exercise, ExerciseTable, Prediction, Task)
 }
 _TELLING = {"answer", "blanks", "solution", "outcome", "explanation", "expect", "goal"}

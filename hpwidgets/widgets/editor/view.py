@@ -191,7 +191,7 @@ class EquationEditor(Component):
         return printed.card(
             "editor",
             "Equations",
-            f"<pre>{escape(self.text.strip())}</pre>",
+            f"<pre>{'<br>'.join(map(escape, self.text.strip().splitlines()))}</pre>",
             error_html(self.error),
             self._maths.value,
             printed.aside(f"{model_in_words(model)}."),

@@ -63,5 +63,7 @@ def test_controls_and_the_editor_give_the_current_model():
     state.set(q=0.125)
     for form in forms_of(controls):
         assert all(words in form for words in ("q = 0.125", "H = 7", "P = 3", "12 generations", "below 0.5"))
-    for form in forms_of(editor):
+    text, html = forms_of(editor)
+    assert "P' = q*H" in text.splitlines()
+    for form in text, html:
         assert all(words in form for words in ("r*H/(1 + P)", r"\frac", "q = 0.125"))
