@@ -165,7 +165,7 @@ def test_a_pinned_run_comes_back_with_its_ending():
     assert lab.state.pinned.ending == names["pinned"].ending == ending
 
 
-def test_csv_is_never_finer_or_staler_than_the_picture(monkeypatch):
+def test_the_csv_button_follows_the_picture_and_code_gets_the_finest(monkeypatch):
     monkeypatch.undo()
 
     async def watch():
@@ -174,10 +174,11 @@ def test_csv_is_never_finer_or_staler_than_the_picture(monkeypatch):
         while view.result is None:
             await asyncio.sleep(0)
         assert view.busy
-        assert len(pd.read_csv(io.StringIO(view.to_csv()))) == len(view.result.fates.kind) == 60
+        assert len(pd.DataFrame(view.download_columns("numbers"))) == len(view.result.fates.kind) == 60
         view.state.set(r=3)
         with pytest.raises(ValueError, match="not ready"):
-            view.to_csv()
+            view.download_columns("numbers")
+        assert len(pd.read_csv(io.StringIO(view.to_csv()))) == len(view.result.fates.kind) == 240
         view.close()
 
     asyncio.run(watch())

@@ -82,6 +82,7 @@ class Exporting(Scheduled):
         """Replace this where ``table`` is too large to make on every redraw."""
         return self.table
 
+    @without_waiting()
     def download_columns(self, part: str) -> Mapping[str, Any]:
         """The columns for one of the view's download buttons."""
         return self.table_columns()
@@ -91,12 +92,12 @@ class Exporting(Scheduled):
         if message["event"] == "csv":
             answer(message, lambda: self._zipped_csv(message["part"]))
 
+    @without_waiting()
     def _csv(self, part: str) -> Iterator[str]:
         if not (columns := self.download_columns(part)):
             raise ValueError("There are no numbers on show.")
         return csv_pieces(columns)
 
-    @without_waiting()
     def _zipped_csv(self, part: str) -> bytes:
         packer = zlib.compressobj(1)
         return b"".join([*(packer.compress(piece.encode()) for piece in self._csv(part)), packer.flush()])
