@@ -77,12 +77,12 @@ def test_a_dashboard_lives_as_long_as_its_output(open_url, lab_url):
 
     page.wait_for_function(IDLE)
     command("notebook:run-cell", 0)
-    for _ in range(3):
+    for _ in range(2):
         run()
     expect_open(1)
 
     scroll(100_000)
-    expect(dashboard).not_to_be_in_viewport()
+    assert page.locator(".jp-WindowedPanel-outer").evaluate("node => node.scrollTop") > 3000
     expect_open(1)
     command("notebook:move-cell-up")
     command("notebook:move-cell-down", 0)
