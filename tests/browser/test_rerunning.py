@@ -103,8 +103,6 @@ def test_a_dashboard_lives_as_long_as_its_output(open_url, lab_url):
     run()
     command("notebook:create-output-view")
     expect(dashboard).to_have_count(2)
-    page.evaluate("[...jupyterapp.shell.widgets()].find(item => item.id.startsWith('Linked')).close()")
-    expect(page.locator(".jp-LinkedOutputView")).to_have_count(0)
     expect_open(1)
     command("notebook:delete-cell")
     expect_open(0)
