@@ -101,8 +101,11 @@ def test_a_dashboard_lives_as_long_as_its_output(open_url, lab_url):
     tab.wait_until(lambda: page.evaluate(ASK, COUNT) == "0", "the cleared one is closed")
 
     run()
+    command("notebook:delete-cell")
+    expect_open(0)
+
+    command("notebook:undo-cell-action")
+    run()
     command("notebook:create-output-view")
     expect(dashboard).to_have_count(2)
     expect_open(1)
-    command("notebook:delete-cell")
-    expect_open(0)
