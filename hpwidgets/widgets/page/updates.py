@@ -104,7 +104,7 @@ class Updates:
                 self._held = {}
                 yield
             finally:
-                held, self._held = self._held, None
+                held, self._held = self._held or {}, None
                 self._post(held)
 
     def _post(self, held: dict[w.Widget, dict[str, Change]]) -> None:
@@ -135,7 +135,7 @@ class Updates:
                 self._candidates = {}
                 yield
             finally:
-                candidates, self._candidates = self._candidates, None
+                candidates, self._candidates = self._candidates or {}, None
                 if self._put_off and self._reminder is None:
                     self._reminder = loop.call_later(_PATIENCE_SECONDS, self.catch_up)
                 seen = iter([candidates[number] for number in self._watched if number in candidates])
