@@ -7,6 +7,7 @@ from .analysis.fitting.fit import fit
 from .analysis.fitting.series import Series
 from .analysis.longrun.attractor import attractor
 from .analysis.longrun.orbitdiagram import orbit_diagram
+from .analysis.longrun.persistence import persistence
 from .analysis.longrun.sweep import sweep
 from .analysis.results import Plottable
 from .analysis.simulate import simulate
@@ -147,6 +148,7 @@ __all__ = [
     "lattice",
     "metapopulation",
     "orbit_diagram",
+    "persistence",
     "read_replicates",
     "read_series",
     "simulate",

@@ -1,0 +1,1 @@
+"""Runs with luck, and how long they last."""

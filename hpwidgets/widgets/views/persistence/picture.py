@@ -1,0 +1,89 @@
+"""Runs with luck and their survival curve, as scenes."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import replace
+
+import numpy as np
+
+from ....analysis.longrun.chances import Persistence
+from ....analysis.simulate import Run
+from ...plotting.edges import leaving
+from ...plotting.layers import Layer, Scene, joined
+from ...plotting.spans import Span, density_span, finite_range, linear_span
+from ...plotting.styles import CURRENT_POINT, CURVE, GREEN, GREY, GUIDE, HOST, PARASITOID, PURPLE, Style
+from ..base.scenery import generation_span, species_lines
+
+_RUNS_SHOWN = 3
+_LIMIT = Style(GREEN, size=2.5, dash="dash_dotted", depth=-1)
+_UNCERTAINTY = Style(PURPLE, "area", opacity=0.2, depth=8)
+_LOSSES = {
+    "host": (replace(HOST, size=1.5, depth=1), "host lost first"),
+    "parasitoid": (replace(PARASITOID, size=1.5, depth=1), "parasitoid lost first"),
+    "both": (Style(GREY, size=1.5, dash="dash_dotted", depth=1), "both at once"),
+}
+# An axis grows by this logarithm, at most, to take in what happens after a loss.
+_HEADROOM = math.log(4)
+
+
+def _steps(curve: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """The corners of a staircase."""
+    changes = np.flatnonzero(np.nan_to_num(np.diff(curve, prepend=-1.0), nan=1.0))
+    return np.append(changes, len(curve) - 1).repeat(2)[1:-1], curve[changes].repeat(2)
+
+
+def _outline(lower: tuple[np.ndarray, ...], upper: tuple[np.ndarray, ...]) -> list[np.ndarray]:
+    return [np.concatenate([out, back[::-1]]) for out, back in zip(lower, upper, strict=True)]
+
+
+def share_span() -> Span:
+    span = linear_span("Share of runs", 0, 1)
+    return replace(span, high=1.02, ticks=tuple((at, f"{at:.0%}") for at, _ in span.ticks))
+
+
+def survival_picture(found: Persistence) -> Scene:
+    last = len(found.survival) - 1
+    x, y = _outline(_steps(found.survival_low), _steps(found.survival_high))
+    layers = [Layer(CURVE, *_steps(found.survival), "both still there"), Layer(_UNCERTAINTY, x, y)]
+    for who, (style, label) in _LOSSES.items():
+        if (times := found.times[found.outcomes == who]).size:
+            share = np.bincount(times, minlength=last + 1).cumsum() / found.runs
+            layers.append(Layer(style, *_steps(share), label))
+    if (median := found.median) is not None:
+        layers.append(Layer(GUIDE, [0, median, median], [0.5, 0.5, 0]))
+        layers.append(Layer(CURRENT_POINT, median, 0.5, f"median: {median:,}"))
+    return Scene(generation_span(last), share_span(), layers)
+
+
+def runs_picture(found: Persistence, luckless: Run, label: str, log: bool, unit: float) -> Scene:
+    """A few runs and the band of most, around the run without luck. Densities are shown divided by ``unit``."""
+    shift, x = math.log(unit), found.generations
+    samples, bands = found.log_samples[:, :_RUNS_SHOWN] - shift, found.log_bands[:, [0, -1]] - shift
+    plain = np.array([luckless.log_hosts, luckless.log_parasitoids]) - shift
+    limit = np.log([] if found.limit is None else [found.limit]) - shift
+
+    # Hosts that have escaped would flatten all that came before, so the frame is that of the time together.
+    early = slice((found.median or len(x)) + 1)
+    together = [samples[:, run, : time + 1] for run, time in enumerate(found.times[:_RUNS_SHOWN])]
+    low, high = finite_range(plain[:, early], bands[:, 0, early], *together, limit)
+    lowest, highest = finite_range(plain, bands, samples, limit)
+    if found.area is not None:
+        low = max(lowest, min(-math.log(2 * found.area) - shift, high - 1))
+    up = density_span(label, log, [low, highest if highest < high + _HEADROOM else high + 0.2], squeeze=False)
+    across = generation_span(len(x) - 1)
+
+    layers = leaving(species_lines(luckless.generations, up, plain, label="{}, no luck"), across, up)
+    for style, runs, band in zip((HOST, PARASITOID), samples, bands, strict=True):
+        # Zero is drawn on the floor of a logarithmic axis.
+        heights = joined(np.maximum(up.at_logs(runs), up.low))
+        thin = replace(style, size=1, opacity=0.6, dash="solid", depth=2)
+        named = style is HOST
+        layers.append(Layer(thin, joined([x] * len(runs)), heights, "single runs" * named, leaves=True))
+        known = ~np.isnan(band[0])
+        outline = _outline(*((x[known], up.at_logs(edge[known])) for edge in band))
+        area = Style(style.colour, "area", opacity=0.14, depth=8)
+        layers.append(Layer(area, outline[0], outline[1], "9 runs in 10" * named))
+    if limit.size:
+        layers.append(Layer(_LIMIT, [across.low, across.high], up.at_logs(limit.repeat(2)), "limit"))
+    return Scene(across, up, layers)
