@@ -22,6 +22,7 @@ if TYPE_CHECKING:
     from .views.model.season import SeasonCurve
     from .views.model.table import ResultTable
     from .views.orbitdiagram.view import OrbitDiagram
+    from .views.persistence.view import PersistenceView
     from .views.pressure.view import PressureCurve
     from .views.regimemap.view import RegimeMap
     from .views.runs.phaseplane import PhasePlane
@@ -49,6 +50,7 @@ _HOMES = {
     "LatticeView": "views.lattice.view",
     "Metapopulation": "views.longrun.metapopulation",
     "OrbitDiagram": "views.orbitdiagram.view",
+    "PersistenceView": "views.persistence.view",
     "PhasePlane": "views.runs.phaseplane",
     "Prediction": "questions.prediction",
     "PressureCurve": "views.pressure.view",
@@ -70,7 +72,7 @@ __all__ = [
     "AttackField",
     "Comparison", "Controls", "Eigenvalues", "EquationEditor", "Equations", "EscapeCurve", "Exercise",
     "ExerciseTable", "Explorer", "FitLab", "InferiorShare", "JuryTriangle", "LatticeView", "Metapopulation",
-    "OrbitDiagram",
+    "OrbitDiagram", "PersistenceView",
     "PhasePlane", "Prediction", "PressureCurve", "RegimeMap", "ResultTable", "SeasonCurve", "SeasonPolicy",
     "StabilityCurve", "State", "SweepView", "SwitchTime", "Task", "TimeSeries", "TransitionTable", "Verdict",
 ]  # fmt: skip

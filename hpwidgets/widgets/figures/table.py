@@ -13,6 +13,7 @@ from ...analysis.fitting.fit import Fit
 from ...analysis.fitting.parts import Part
 from ...analysis.fitting.series import Series
 from ...analysis.longrun.attractor import Attractor
+from ...analysis.longrun.chances import Persistence
 from ...analysis.longrun.orbitdiagram import OrbitPoints
 from ...analysis.longrun.pressure import Pressure
 from ...analysis.longrun.sweep import Sweep
@@ -28,6 +29,7 @@ from ..plotting.layers import Scene
 from ..views.lattice.grid import lattice_picture
 from ..views.longrun.picture import attractor_picture, exchange_picture, sweep_picture
 from ..views.orbitdiagram.states import orbit_picture
+from ..views.persistence.picture import survival_picture
 from ..views.pressure.picture import pressure_picture
 from ..views.regimemap.picture import map_picture
 from ..views.runs.picture import run_picture
@@ -63,6 +65,7 @@ PICTURES: dict[type, Callable[[Any], Scene | list[Scene]]] = {
     Lattice: lattice_picture,
     OrbitPoints: orbit_picture,
     Part: part_picture,
+    Persistence: survival_picture,
     Pressure: pressure_picture,
     Run: run_picture,
     Series: series_picture,

@@ -25,7 +25,9 @@ STATIC = Path(__file__).with_name("static")
 # These are joined into one module, since the page gets it as text and could import no neighbour.
 _SCRIPTS = "access controls editor figure runs sharing glossary updates presence bridge"
 # Where two rules weigh the same, the later sheet wins.
-_SHEETS = "fit lattice sharing tables base inputs controls views dashboard questions editor guide glossary"
+_SHEETS = (
+    "fit lattice luck sharing tables base inputs controls views dashboard questions editor guide glossary"
+)
 _Widget = TypeVar("_Widget", bound=w.Widget)
 
 _numbers = itertools.count()

@@ -15,7 +15,9 @@ from .settings import HABITAT, NOISE, noisy_names
 class LuckControls:
     """``rows`` go above the plots."""
 
-    def __init__(self, configure: Callable[..., None], new_luck: Callable[[], None], on_error: OnError) -> None:
+    def __init__(
+        self, configure: Callable[..., None], new_luck: Callable[[], None], on_error: OnError
+    ) -> None:
         def setter(name: str) -> OnValue:
             return lambda value: configure(**{name: value})
 
