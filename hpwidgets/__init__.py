@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, Any
 from .analysis.fitting.fit import fit
 from .analysis.fitting.series import Series
 from .analysis.longrun.attractor import attractor
+from .analysis.longrun.basins import basins
 from .analysis.longrun.orbitdiagram import orbit_diagram
 from .analysis.longrun.persistence import persistence
 from .analysis.longrun.sweep import sweep
@@ -142,6 +143,7 @@ __all__ = [
     "TransitionTable",
     "Verdict",
     "attractor",
+    "basins",
     "equation_model",
     "equilibria",
     "equilibrium",
