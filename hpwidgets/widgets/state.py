@@ -6,7 +6,7 @@ import reprlib
 from collections.abc import Callable
 from collections.abc import Set as AbstractSet
 from dataclasses import replace
-from functools import partial
+from functools import cache, partial
 from typing import Any
 from weakref import WeakKeyDictionary, WeakSet
 
@@ -61,6 +61,24 @@ _CHECKS: dict[str, Callable[[Any], Any]] = {
 }
 
 
+class _Together(traitlets.Any):
+    """A trait whose value the state keeps with all the others, so that several can change in one step."""
+
+    def get(self, obj: Any, cls: Any = None) -> Any:
+        return obj._values.get(self.name)
+
+    def set(self, obj: Any, value: Any) -> None:
+        obj._tidy()
+        obj._commit({self.name: value})
+
+
+@cache
+def _validators(kind: type) -> list[traitlets.ValidateHandler]:
+    """A subclass may add its own."""
+    members = (getattr(kind, name, None) for name in dir(kind))
+    return [member for member in members if isinstance(member, traitlets.ValidateHandler)]
+
+
 class State(Observed):
     """A model, a start and how to show them. Assign to a trait, call :meth:`set`, or ``observe`` it.
 
@@ -80,16 +98,16 @@ class State(Observed):
         The generation up to which the run is on show, or None for all of it. It is not saved.
     """
 
-    model: Any = traitlets.Any()
-    h0: Any = traitlets.Any()
-    p0: Any = traitlets.Any()
-    generations: Any = traitlets.Any()
-    log: Any = traitlets.Any()
-    squeeze: Any = traitlets.Any()
-    shares: Any = traitlets.Any()
-    extinction_threshold: Any = traitlets.Any()
-    pinned: Any = traitlets.Any()
-    playhead: Any = traitlets.Any()
+    model: Any = _Together()
+    h0: Any = _Together()
+    p0: Any = _Together()
+    generations: Any = _Together()
+    log: Any = _Together()
+    squeeze: Any = _Together()
+    shares: Any = _Together()
+    extinction_threshold: Any = _Together()
+    pinned: Any = _Together()
+    playhead: Any = _Together()
 
     def __init__(
         self,
@@ -105,6 +123,7 @@ class State(Observed):
         squeeze: bool = False,
         playhead: int | None = None,
     ) -> None:
+        self._values: dict[str, Any] = {}
         super().__init__()
         self._cached: tuple[tuple[Any, ...], Run] | None = None
         # The classes that the model has had through one series of edits.
@@ -122,12 +141,12 @@ class State(Observed):
     def _check(self, proposal: Any) -> Any:
         return _CHECKS[proposal["trait"].name](proposal["value"])
 
-    def __setattr__(self, name: str, value: Any) -> None:
-        if name in _CHECKS:
-            self._tidy()
-            self._commit({name: value})
-        else:
-            super().__setattr__(name, value)
+    def _checked(self, name: str, value: Any) -> Any:
+        for validator in _validators(type(self)):
+            if name in validator.trait_names:
+                trait = getattr(type(self), name)
+                value = validator(self, traitlets.Bunch(trait=trait, value=value, owner=self))
+        return value
 
     def set(self, **changes: Any) -> None:
         """Change traits and model parameters together. Observers see all of it, or after an error none."""
@@ -150,7 +169,7 @@ class State(Observed):
     @interruptible
     def _commit(self, proposed: dict[str, Any], is_edit: bool = False) -> None:
         """Store all the values in one step, which neither another thread nor Ctrl-C can split."""
-        new = {name: getattr(type(self), name)._validate(self, value) for name, value in proposed.items()}
+        new = {name: self._checked(name, value) for name, value in proposed.items()}
         old = {name: getattr(self, name) for name in new}
         changes = [
             traitlets.Bunch(name=name, old=old[name], new=value, owner=self, type="change")
@@ -162,7 +181,7 @@ class State(Observed):
                 self._drafts.clear()
             self._drafts.add(type(new["model"]))
         try:
-            self._trait_values.update(new)
+            self._values = self._values | new
             while changes:
                 self.notify_change(changes[0])
                 del changes[0]
@@ -221,7 +240,7 @@ class State(Observed):
     @property
     def run_inputs(self) -> RunInputs:
         """The arguments of ``simulate`` that give :attr:`run`."""
-        values = self._trait_values.copy()  # In one step, since another thread may be setting them.
+        values = self._values  # Read once, since another thread may replace them.
         return RunInputs(
             *(values[name] for name in ("model", "h0", "p0", "generations", "extinction_threshold"))
         )

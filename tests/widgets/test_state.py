@@ -1,6 +1,7 @@
 import math
 
 import pytest
+import traitlets
 
 import hpwidgets as hp
 
@@ -52,3 +53,16 @@ def test_a_parameter_keeps_the_name_of_a_later_trait():
     lab.state.set(squeeze=0.7)
     lab.load_json(lab.to_json())
     assert (lab.state.model.squeeze, lab.state.get("squeeze"), lab.state.squeeze) == (0.7, 0.7, True)
+
+
+def test_a_subclass_may_add_a_validator():
+    class Short(hp.State):
+        @traitlets.validate("generations")
+        def _at_most_ten(self, proposal):
+            return min(proposal["value"], 10)
+
+    state = Short(hp.May())
+    state.set(generations=50)
+    assert state.generations == 10
+    state.set_trait("generations", 7)
+    assert state.generations == 7

@@ -95,6 +95,9 @@ class Notebook:
         self.send(*arguments, **options)
         reply = self.reply()
         assert reply["status"] == "ok", reply
+        # Unread messages would fill the socket, and the kernel would then drop new ones.
+        while self.client.iopub_channel.socket.poll(0):
+            self.client.iopub_channel.socket.recv_multipart()
         return reply
 
     def value(self, expression):
