@@ -13,6 +13,7 @@ from ...models.logmath import quietly
 from ..inputs import check_count, check_start, check_values
 from ..progress import Progress, ProgressOption
 from ..results import Result, frame
+from .carrying import carried_runs, check_carry
 from .orbits import Arrays, Orbits, watch_orbits
 from .sweep import CHUNK, check_work
 
@@ -24,7 +25,10 @@ MAX_KEPT = 50_000_000
 
 @dataclass(frozen=True, repr=False, eq=False)
 class OrbitPoints(Result):
-    """``hosts[i, j]`` is the density at ``values[i]`` in ``generations[j]``; NaN once a run has ended."""
+    """``hosts[i, j]`` is the density at ``values[i]`` in ``generations[j]``; NaN once a run has ended.
+
+    If the state was carried, ``log_starts[species, i]`` is where each run began, in logarithms.
+    """
 
     model: Model
     parameter: str
@@ -34,6 +38,8 @@ class OrbitPoints(Result):
     parasitoids: np.ndarray
     # The rows whose densities may lie beyond the range of floats, and their logarithms.
     _wide: list[tuple[np.ndarray, np.ndarray]]
+    carry: str | None = None
+    log_starts: np.ndarray | None = None
 
     @cached_property
     def log_hosts(self) -> np.ndarray:
@@ -60,7 +66,7 @@ class OrbitPoints(Result):
         return (
             f"Orbit diagram of {self.model.title}: {len(self.values):,} values of {self.parameter}, "
             f"generations {self.generations[0]:,} to {self.generations[-1]:,}"
-        )
+        ) + (f", carried {self.carry}" if self.carry else "")
 
 
 @quietly
@@ -74,11 +80,18 @@ def orbit_diagram(
     generations: int = 500,
     *,
     progress: ProgressOption = None,
+    carry: str | None = None,
 ) -> OrbitPoints:
     """At each value, the last ``generations`` states of a run of ``transient + generations``.
 
     These are plain runs, with no shortcut through a slow transient. ``progress`` is as for :func:`sweep`.
+
+    With ``carry="up"`` or ``"down"`` the values are run in rising or falling order, each from where the
+    last ended, and the rows stay in the order given. A species that has died out comes back at a millionth
+    of its starting density. After a run that broke down or ran away, the next begins at ``h0``, ``p0``.
+    A state that rests on an unstable equilibrium is moved by 0.1%.
     """
+    check_carry(carry)
     start = np.log(np.array(check_start(model, h0, p0)))[:, None]
     values = check_values(model, parameter, values)
     transient, generations = check_count("transient", transient), check_count("generations", generations, 1)
@@ -89,6 +102,18 @@ def orbit_diagram(
         )
 
     kept = np.empty((2, generations, len(values)))
+    numbers = transient + 1 + np.arange(generations)
+    report = Progress(progress, len(values) * (transient + generations), "Orbit diagram")
+    if carry:
+        starts = np.empty((2, len(values)))
+        with report:
+            lengths = transient, generations
+            for row, *run in carried_runs(model, parameter, values, carry, start[:, 0], lengths, report.tick):
+                starts[:, row], kept[..., row] = run
+        hosts, parasitoids = np.exp(kept)
+        exact = [(np.arange(len(values)), kept)]
+        return OrbitPoints(model, parameter, values, numbers, hosts.T, parasitoids.T, exact, carry, starts)
+
     wide: list[tuple[np.ndarray, np.ndarray]] = []
 
     def keep(orbits: Orbits, rows: np.ndarray) -> Arrays:
@@ -104,7 +129,7 @@ def orbit_diagram(
             kept[..., rows] = orbits.as_densities(states)
         return {}
 
-    with Progress(progress, len(values) * (transient + generations), "Orbit diagram") as report:
+    with report:
         for first in range(0, len(values), CHUNK):
             chunk = values[first : first + CHUNK]
             batch = model.batch(**{parameter: chunk})
@@ -114,5 +139,4 @@ def orbit_diagram(
                 lambda orbits, members, first=first: keep(orbits, first + members),  # type: ignore[misc]
                 report.tick,
             )
-    numbers = transient + 1 + np.arange(generations)
     return OrbitPoints(model, parameter, values, numbers, kept[0].T, kept[1].T, wide)

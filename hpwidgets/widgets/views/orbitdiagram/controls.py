@@ -7,11 +7,12 @@ from functools import partial
 
 from ...inputs.fields import NumberBox, OnError, button, checkbox, menu
 from ...page.component import box
+from .carried import CARRIES
 from .states import COLOURS
 
 
 class OrbitControls:
-    """``row`` chooses the species and its axis, and ``buttons`` undo zooms."""
+    """``row`` chooses the species, its axis and where runs start, and ``buttons`` undo zooms."""
 
     def __init__(
         self,
@@ -23,17 +24,20 @@ class OrbitControls:
     ) -> None:
         self._species = menu("Show", list(COLOURS), lambda species: configure(species=species))
         self._log = checkbox("Log density", lambda log: configure(log_density=log))
+        options = [(label, carry) for carry, label in CARRIES.items()]
+        self._carry = menu("Runs", options, lambda carry: configure(carry=carry))
         self._ends = [
             NumberBox(label, partial(type_end, index), on_error)
             for index, label in enumerate(("between", "and"))
         ]
         self.buttons = button("Back", back), button("Reset zoom", reset)
         ends = box("hp-row", [field.widget for field in self._ends])
-        self.row = box("hp-row", [self._species.widget, self._log.widget, ends])
+        self.row = box("hp-row", [self._species.widget, self._log.widget, ends, self._carry.widget])
 
-    def show(self, species: str, log: bool, ends: Sequence[float] | None, zoomed: bool) -> None:
+    def show(self, species: str, log: bool, carry: str, ends: Sequence[float] | None, zoomed: bool) -> None:
         self._species.show(species)
         self._log.show(log)
+        self._carry.show(carry)
         for widget in self.buttons:
             widget.disabled = not zoomed
         for field, end in zip(self._ends, ends or (), strict=False):

@@ -17,26 +17,39 @@ from ...plotting.styles import CURVE, GREY, PURPLE, Style
 from ...text import number, shares_in_words
 from ..base.scenery import cursor, without_orbits
 from ..base.undecided import explain_undecided
-from .stages import Outcome
+from .carried import LINES, describe_differences, difference_layers
+from .stages import Branch, Outcome
 
 _ZERO = Style(GREY, size=1, depth=4)
 _CHAOS = Style(PURPLE, "area", opacity=0.35, depth=5)
 
 
-def _exponent_axis(fates: Sweep) -> Span:
+def _exponent_axis(sweeps: Sequence[Sweep]) -> Span:
     """Where there is chaos, deep dips are cut off so that it shows."""
-    least, most = finite_range(fates.lyapunov, 0.0)
-    if (fates.kind == "chaotic").any():
+    least, most = finite_range(*(fates.lyapunov for fates in sweeps), 0.0)
+    if any((fates.kind == "chaotic").any() for fates in sweeps):
         least = max(least, -2 * most)
     span = linear_span("Lyapunov", min(max(least, -5), -0.005), max(most, -least / 5, 0.005))
     sparse = tuple(tick for tick in span.ticks if tick[0] == 0 or tick in (span.ticks[0], span.ticks[-1]))
     return replace(span, ticks=sparse)
 
 
-def _describe(symbol: str, values: np.ndarray, fates: Sweep, cut: bool, rough: bool) -> str:
+def _describe(symbol: str, values: np.ndarray, outcome: Outcome, rough: bool) -> str:
     span = f"{len(values):,} values of {symbol} from {number(values[0], 7)} to {number(values[-1], 7)}"
     if rough:
         return f"A first sketch, at {span}. Refining…"
+    first, *others = outcome.branches
+    if others:
+        sentences = describe_differences(symbol, values, span, first.fates, others[0].fates)
+    else:
+        span += "" if first.carry == "none" else f", carried {first.carry}"
+        sentences = _describe_fates(symbol, values, span, first.fates)
+    if outcome.cut:
+        sentences.append("Some densities are off the scale.")
+    return " ".join([*sentences, "Drag a box to zoom in, or click to go to a value."])
+
+
+def _describe_fates(symbol: str, values: np.ndarray, span: str, fates: Sweep) -> list[str]:
     sentences = [
         f"At {span}: {shares_in_words(Counter(fates.kind.tolist()))}.{explain_undecided(fates.reason)}"
     ]
@@ -46,38 +59,55 @@ def _describe(symbol: str, values: np.ndarray, fates: Sweep, cut: bool, rough: b
             f"Chaos is strongest at {symbol} = {number(values[peak], 5)}, "
             f"where the Lyapunov exponent is {number(fates.lyapunov[peak], 2)}."
         )
-    if cut:
-        sentences.append("Some densities are off the scale.")
-    return " ".join([*sentences, "Drag a box to zoom in, or click to go to a value."])
+    return sentences
 
 
 def draw_orbits(
     plots: Sequence[Plot], outcome: Outcome, model: Model, name: str, across: Span, rough: bool
 ) -> str:
     """Show the states over their exponents, and return the summary."""
-    fates, up = outcome.fates, outcome.up
+    sweeps, up = [branch.fates for branch in outcome.branches], outcome.up
+    fates = sweeps[0]
     symbol, value, values = model.parameter(name).symbol, model.values[name], fates.values[name]
-    x, rates = across.at(values), _exponent_axis(fates)
-    chaos = np.where(fates.kind == "chaotic", fates.lyapunov, 0.0)
+    x, rates = across.at(values), _exponent_axis(sweeps)
+    chaos = np.max([np.where(each.kind == "chaotic", each.lyapunov, 0.0) for each in sweeps], axis=0)
+    lines = LINES if len(sweeps) == 2 else {"Lyapunov exponent": replace(CURVE, size=1.3)}
     exponents = [
-        Layer(replace(CURVE, size=1.3), x, fates.lyapunov, "Lyapunov exponent", leaves=True),
+        *(
+            Layer(style, x, each.lyapunov, label, leaves=True)
+            for (label, style), each in zip(lines.items(), sweeps, strict=True)
+        ),
         Layer(_ZERO, [across.low, across.high], [0, 0]),
         cursor(across, rates, value),
     ]
     if chaos.any():
         exponents.append(Layer(_CHAOS, [x[0], *x, x[-1]], [0, *chaos, 0], "chaos"))
-    orbits = [cursor(across, up, value, f"current {symbol}"), *without_orbits(x, fates.kind, up)]
+    shared_kinds = np.where(fates.kind == sweeps[-1].kind, fates.kind, "")
+    orbits = [cursor(across, up, value, f"current {symbol}"), *without_orbits(x, shared_kinds, up)]
+    if len(sweeps) == 2:
+        orbits += difference_layers(x, up, sweeps[0], sweeps[1], rough)
     plots[0].show(replace(across, label=""), up, orbits, outcome.picture)
     plots[1].show(across, rates, exponents)
-    return _describe(symbol, values, fates, outcome.cut, rough)
+    return _describe(symbol, values, outcome, rough)
 
 
 def orbit_columns(outcome: Outcome, parameter: str, species: str) -> dict[str, Any]:
     """One row for each state in the picture, with the fate and Lyapunov exponent of its orbit.
 
-    A value with no state in the picture has one row, whose density is NaN.
+    A value with no state in the picture has one row, whose density is NaN. Carried runs have a further
+    column, which says in which direction.
     """
-    fates, generations, logs, up = outcome[:4]
+    tables = [_branch_columns(branch, outcome.up, parameter, species) for branch in outcome.branches]
+    if outcome.branches[0].carry == "none":
+        return tables[0]
+    heading = "carried" if parameter != "carried" else "direction"
+    for table, branch in zip(tables, outcome.branches, strict=True):
+        table[heading] = np.full(len(table[species]), branch.carry, dtype=object)
+    return {name: np.concatenate([table[name] for table in tables]) for name in tables[0]}
+
+
+def _branch_columns(branch: Branch, up: Span, parameter: str, species: str) -> dict[str, Any]:
+    _, fates, generations, logs = branch
     with np.errstate(all="ignore"):
         heights = up.share(up.at_logs(logs))
         inside = (heights >= 0) & (heights <= 1)

@@ -9,14 +9,18 @@ from typing import NamedTuple
 import numpy as np
 
 from ....analysis.inputs import spaced
+from ....analysis.longrun.carrying import DIRECTIONS, fates_from
 from ....analysis.longrun.orbitdiagram import orbit_diagram
 from ....analysis.longrun.sweep import Sweep, sweep
+from ....analysis.progress import Progress
 from ...page.background import Stage
+from ...plotting import raster
 from ...plotting.spans import Span
 from ...state import State
 from ..base.scenery import parameter_span
 from ..base.units import density_label, units_along
-from .states import density_axis, states_png
+from .carried import overlaid
+from .states import density_axis, states_pixels
 
 
 class _Detail(NamedTuple):
@@ -28,13 +32,20 @@ class _Detail(NamedTuple):
 
 
 _STAGES = _Detail(160, 200, 120, 150, 0), _Detail(1100, 520, 2000, 1200, 1)
+# Carried runs go one after another, which costs far more than side by side.
+_CARRIED_STAGES = _Detail(100, 200, 120, 100, 0), _Detail(550, 400, 1200, 600, 2)
 
 
-class Outcome(NamedTuple):
+class Branch(NamedTuple):
+    carry: str
     fates: Sweep
     generations: np.ndarray
     # ln of the densities in the unit on show, by value and generation.
     logs: np.ndarray
+
+
+class Outcome(NamedTuple):
+    branches: list[Branch]
     up: Span
     picture: bytes
     cut: bool
@@ -48,30 +59,53 @@ def orbit_stages(
     species: str,
     log: bool,
     limits: tuple[float, float] | None,
+    carry: str,
 ) -> list[Stage]:
     model, start, shares = state.model, (state.h0, state.p0), state.shares
     across = parameter_span(model.parameter(name), low, high)
     label = density_label(state, species.capitalize())
 
-    def stage(detail: _Detail, progress: Callable[[float], None]) -> Outcome:
+    def branch(detail: _Detail, way: str, progress: Callable[[float], None]) -> Branch:
         values = spaced(model.parameter(name), low, high, detail.columns)
         lengths = detail.transient, detail.generations
-        fates = sweep(
-            model, {name: values}, *start, *lengths, retries=detail.retries,
-            progress=lambda share: progress(0.6 * share),
-        )  # fmt: skip
         # A zoomed picture catches only some of the states, so it needs more of them.
         points = orbit_diagram(
             model, name, values, *start, detail.transient, detail.generations * (2 if limits else 1),
-            progress=lambda share: progress(0.6 + 0.3 * share),
+            progress=lambda share: progress(0.5 * share), carry=None if way == "none" else way,
         )  # fmt: skip
+
+        def second_half(share: float) -> None:
+            progress(0.5 + 0.5 * share)
+
+        if points.log_starts is None:
+            fates = sweep(
+                model, {name: values}, *start, *lengths, retries=detail.retries, progress=second_half
+            )
+        else:
+            report = Progress(second_half, len(values) * sum(lengths), "Fates")
+            fates = fates_from(model, name, values, points.log_starts, lengths, detail.retries, report.tick)
         logs = getattr(points, f"log_{species}")
         logs -= np.log(units_along(model, shares, name, values))[:, None]
         logs[fates.kind == "divergent"] = np.nan
-        up = density_axis(label, log, limits, logs[fates.kind != "extinct"], logs)
-        heights = up.share(up.at_logs(logs))
-        picture = states_png(heights, values, across, (detail.columns, detail.rows), species)
-        cut = limits is None and bool(((heights < 0) | (heights > 1)).any())
-        return Outcome(fates, points.generations, logs, up, picture, cut)
+        return Branch(way, fates, points.generations, logs)
 
-    return [partial(stage, detail) for detail in _STAGES]
+    def stage(detail: _Detail, progress: Callable[[float], None]) -> Outcome:
+        ways = DIRECTIONS if carry == "both" else (carry,)
+
+        def report(done: int, share: float) -> None:
+            progress(0.9 * (done + share) / len(ways))
+
+        branches = [branch(detail, way, partial(report, done)) for done, way in enumerate(ways)]
+        logs = np.concatenate([each.logs for each in branches]) if carry == "both" else branches[0].logs
+        kinds = np.concatenate([each.fates.kind for each in branches])
+        up = density_axis(label, log, limits, logs[kinds != "extinct"], logs)
+        heights = up.share(up.at_logs(logs))
+        values, pixels = branches[0].fates.values[name], (detail.columns, detail.rows)
+        inks = [
+            states_pixels(part, values, across, pixels, species) for part in np.split(heights, len(branches))
+        ]
+        picture = raster.png(overlaid(*inks) if carry == "both" else inks[0])
+        cut = limits is None and bool(((heights < 0) | (heights > 1)).any())
+        return Outcome(branches, up, picture, cut)
+
+    return [partial(stage, detail) for detail in (_STAGES if carry == "none" else _CARRIED_STAGES)]

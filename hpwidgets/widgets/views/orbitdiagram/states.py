@@ -42,13 +42,13 @@ def _usual_top(logs: np.ndarray) -> float:
     return float(min(peaks.max(), np.quantile(peaks, 0.85) + 7)) if peaks.size else 0.0
 
 
-def states_png(
+def states_pixels(
     heights: np.ndarray, values: np.ndarray, across: Span, pixels: tuple[int, int], species: str
-) -> bytes:
+) -> np.ndarray:
     """``heights[value, generation]`` are shares of the plot."""
     shown, columns = np.unique(raster.nearest(across, values, pixels[0]), return_inverse=True)
     heights = heights if len(shown) == len(heights) else heights[shown]
-    return raster.png(raster.density_pixels(heights, pixels[1], COLOURS[species])[columns])
+    return raster.density_pixels(heights, pixels[1], COLOURS[species])[columns]
 
 
 def orbit_picture(points: OrbitPoints) -> Scene:
@@ -60,7 +60,9 @@ def orbit_picture(points: OrbitPoints) -> Scene:
         words = "every run has ended" if np.isnan(logs).all() else "the hosts are beyond any scale"
         up = linear_span("Hosts", 0, 1)
         return Scene(across, up, [note(across, up, words)])
+    style, label = Style(BLUE, "dots", 2.5), f"carried {points.carry}" if points.carry else ""
     if len(values) >= _FEWEST_COLUMNS:
-        return Scene(across, up, [], states_png(heights, values, across, _PAPER_PIXELS, "hosts"))
+        picture = raster.png(states_pixels(heights, values, across, _PAPER_PIXELS, "hosts"))
+        return Scene(across, up, [], picture, [(style, label)] if label else ())
     x = np.repeat(across.at(values), logs.shape[1])
-    return Scene(across, up, [Layer(Style(BLUE, "dots", 2.5), x, up.at_logs(logs).ravel())])
+    return Scene(across, up, [Layer(style, x, up.at_logs(logs).ravel(), label)])

@@ -14,6 +14,7 @@ from ...state import State, as_state
 from ..base.checks import check_pair
 from ..base.parameteraxis import picked
 from ..base.parameterview import ParameterView
+from .carried import CARRIES
 from .controls import OrbitControls
 from .picture import (
     draw_orbits,
@@ -33,7 +34,8 @@ class OrbitDiagram(ParameterView):
     """Every density that the orbit keeps visiting, at each value of a parameter.
 
     Drag a box to zoom, and click to load a value. ``species`` is "hosts" or "parasitoids", and ``log`` is
-    for this view's density axis. :meth:`configure` changes any setting.
+    for this view's density axis. With ``carry`` "up" or "down", each value starts where the last ended, and
+    "both" shows the two together. :meth:`configure` changes any setting.
 
     Attributes
     ----------
@@ -44,7 +46,7 @@ class OrbitDiagram(ParameterView):
     """
 
     title = "Orbit diagram"
-    settings = "parameter", "low", "high", "species", "log_density", "density_range"
+    settings = "parameter", "low", "high", "species", "log_density", "density_range", "carry"
 
     def __init__(
         self,
@@ -54,10 +56,12 @@ class OrbitDiagram(ParameterView):
         high: float | None = None,
         species: str = "hosts",
         log: bool = True,
+        carry: str | None = "none",
     ) -> None:
         state = as_state(state)
         _check_looks(species, log)
         self.species, self.log_density = species, log
+        self.carry = _check_carry(carry)
         self.density_range: tuple[float, float] | None = None
         self._history: list[Window] = []
         self._as_shares = state.unit != 1
@@ -76,7 +80,10 @@ class OrbitDiagram(ParameterView):
         new = super().check_settings(model, settings)
         _check_looks(new["species"], new["log_density"])
         _check_width(new["low"], new["high"])
-        return new | {"density_range": _check_densities(new["density_range"])}
+        return new | {
+            "density_range": _check_densities(new["density_range"]),
+            "carry": _check_carry(new["carry"]),
+        }
 
     def settings_after(self, changes: Mapping[str, Any]) -> dict[str, Any]:
         new = super().settings_after(changes)
@@ -148,7 +155,8 @@ class OrbitDiagram(ParameterView):
         return super().inputs(), bool(self._history)
 
     def work_inputs(self) -> object:
-        return super().work_inputs(), self.species, self.log_density, self.density_range, self.state.shares
+        looks = self.species, self.log_density, self.density_range, self.state.shares
+        return super().work_inputs(), looks, self.carry
 
     def stages(self) -> list[Stage]:
         return orbit_stages(
@@ -159,11 +167,12 @@ class OrbitDiagram(ParameterView):
             self.species,
             self.log_density,
             self.density_range,
+            self.carry,
         )
 
     def draw(self) -> None:
         ends = self.density_range or (self.result and _ends(self.result.up))
-        self._controls.show(self.species, self.log_density, ends, zoomed=bool(self._history))
+        self._controls.show(self.species, self.log_density, self.carry, ends, zoomed=bool(self._history))
         if self.result is None:
             self.draw_waiting()
         else:
@@ -180,6 +189,14 @@ def _check_looks(species: object, log: object) -> None:
         raise ValueError(f"species must be 'hosts' or 'parasitoids'; got {reprlib.repr(species)}.")
     if not isinstance(log, bool):
         raise ValueError(f"log must be True or False; got {reprlib.repr(log)}.")
+
+
+def _check_carry(carry: object) -> str:
+    if carry is None:
+        return "none"
+    if not isinstance(carry, str) or carry not in CARRIES:
+        raise ValueError(f"carry must be 'none', 'up', 'down' or 'both'; got {reprlib.repr(carry)}.")
+    return carry
 
 
 def _check_densities(ends: object) -> tuple[float, float] | None:

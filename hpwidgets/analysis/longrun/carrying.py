@@ -1,0 +1,123 @@
+"""Runs that each start where the last one ended, as a parameter rises or falls."""
+
+from __future__ import annotations
+
+import math
+import reprlib
+from collections.abc import Callable, Iterator
+
+import numpy as np
+
+from ...models import Model
+from ...models.logmath import quietly
+from .classify import KINDS, REASONS, classify, is_open
+from .orbits import LARGEST_LOG, Arrays, Orbits, watch_orbits
+from .sweep import Sweep
+
+DIRECTIONS = "up", "down"
+# Both are measured from the given start, in logarithms.
+_RARE, _RUNAWAY = math.log(1e-6), math.log(1e15)
+_AT_REST = 1e-3
+# Unequal parts, so as not to lie along a direction in which the equilibrium still attracts.
+_NUDGE = _AT_REST * np.array([1.0, -0.618])
+
+
+def check_carry(carry: object) -> None:
+    if carry is not None and not (isinstance(carry, str) and carry in DIRECTIONS):
+        raise ValueError(f"carry must be 'up', 'down' or None; got {reprlib.repr(carry)}.")
+
+
+def carried_runs(
+    model: Model,
+    parameter: str,
+    values: np.ndarray,
+    carry: str,
+    first: np.ndarray,
+    lengths: tuple[int, int],
+    tick: Callable[[int], None],
+) -> Iterator[tuple[np.intp, np.ndarray, np.ndarray]]:
+    """Yields each value's place, its start and its kept ``states[species, generation]``, in logarithms."""
+    transient, generations = lengths
+
+    def watch(orbits: Orbits, _: np.ndarray) -> Arrays:
+        orbits.skip(transient // 2)
+        orbits.forget()
+        orbits.skip(transient - transient // 2)
+        states = np.concatenate([block[:, 1:].copy() for _, block in orbits.blocks(generations)], axis=1)
+        return {"states": orbits.as_logs(states), "peaks": orbits.forget()[1]}
+
+    start = first
+    for turn, row in enumerate(np.argsort(values if carry == "up" else -values, kind="stable")):
+        current = model.batch(**{parameter: values[row]})
+        if turn and _is_balanced(current, start):
+            start = start + _NUDGE
+        run = watch_orbits(current, start[:, None], watch, tick)
+        states = run["states"][..., 0]
+        states[:, np.logical_or.accumulate(~(states < np.inf).all(axis=0))] = np.nan
+        yield row, start, states
+        start = _handed_on(states[:, -1], run["peaks"][:, 0], first)
+
+
+def _handed_on(last: np.ndarray, peaks: np.ndarray, first: np.ndarray) -> np.ndarray:
+    if np.isnan(last).any() or peaks.max() > max(first.max(), 0.0) + _RUNAWAY:
+        return first
+    # A species left to dwindle would take as long to come back, which would pass for hysteresis.
+    lost = (peaks < first + _RARE) | (last < -LARGEST_LOG)
+    return np.where(lost, first + _RARE, last)
+
+
+def _is_balanced(model: Model, state: np.ndarray) -> bool:
+    """Whether the state is all but on an unstable equilibrium, where rounding could hold it for ever."""
+    present = state > -np.inf
+    if not (np.abs(np.array(model.advance_logs(*state)) - state)[present] < _AT_REST).all():
+        return False
+    slopes = np.reshape(model.elasticities(*state), (2, 2))[np.ix_(present, present)]
+    return bool(np.isfinite(slopes).all() and (np.abs(np.linalg.eigvals(slopes)) > 1).any())
+
+
+@quietly
+def fates_from(
+    model: Model,
+    parameter: str,
+    values: np.ndarray,
+    starts: np.ndarray,
+    lengths: tuple[int, int],
+    retries: int,
+    tick: Callable[[int], None],
+) -> Sweep:
+    """A sweep in which each value has its own start, ``starts[species, value]`` in logarithms."""
+    batch = model.batch(**{parameter: values})
+    fate = classify(batch, starts, *lengths, tick)
+    for retry in range(1, retries + 1):
+        if (members := np.flatnonzero(is_open(fate))).size:
+            transient, generations = (length * 2**retry for length in lengths)
+            found = classify(batch.take(members), fate["state"][:, members], transient, generations, tick)
+            for name, column in fate.items():
+                column[..., members] = found[name]
+    del fate["state"]
+    fate |= {"kind": np.array(KINDS)[fate["kind"]], "reason": np.array(REASONS, dtype=object)[fate["reason"]]}
+    return Sweep(model, {parameter: values}, **fate)
+
+
+@quietly
+def fates_differ(one: Sweep, other: Sweep) -> np.ndarray:
+    """Where two sweeps of the same values are known to end on different attractors."""
+
+    def both(*kinds: str) -> np.ndarray:
+        return np.isin(one.kind, kinds) & np.isin(other.kind, kinds)
+
+    names = "mean_hosts", "max_hosts", "mean_parasitoids", "max_parasitoids"
+    gap = np.fmax.reduce([np.abs(np.log(getattr(one, name) / getattr(other, name))) for name in names])
+    apart = (one.max_hosts < other.min_hosts) | (other.max_hosts < one.min_hosts)
+    return np.select(
+        [
+            (one.kind == "undecided") | (other.kind == "undecided"),
+            both("equilibrium", "periodic"),
+            both("equilibrium", "periodic", "quasi-periodic"),
+            # Two stretches of one chaotic orbit can have quite different averages.
+            both("quasi-periodic", "chaotic"),
+            both("extinct"),
+        ],
+        [False, gap > 1e-3, gap > 0.02, apart, (one.mean_hosts > 0) != (other.mean_hosts > 0)],
+        one.kind != other.kind,
+    )
