@@ -35,12 +35,12 @@ def test_shuffled_values_against_a_plain_loop(carry):
 
 
 def test_the_two_ways_reach_the_two_attractors():
-    values = np.linspace(23.05, 23.13, 41)
-    one, other = (
-        hp.orbit_diagram(Saturating(), "ks", values, *start, carry=carry).hosts[20]
-        for carry, start in (("up", (0.5, 0.5)), ("down", (0.5, 0.5)))
+    values = np.linspace(23.05, 23.25, 41)
+    rising, falling = (
+        hp.orbit_diagram(Saturating(), "ks", values, carry=way).hosts for way in ("up", "down")
     )
-    assert {period(one), period(other)} == {4, 16}
+    assert [period(rising[8]), period(falling[8])] == [16, 4]
+    assert period(rising[-1]) == period(falling[-1]) == 4
 
 
 def test_a_subcritical_flip_is_followed_to_its_end_and_then_jumps():
