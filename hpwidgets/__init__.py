@@ -50,6 +50,7 @@ Plottable.plotter = _plot
 if TYPE_CHECKING:
     from .widgets import (
         AttackField,
+        BasinMap,
         Comparison,
         Controls,
         Eigenvalues,
@@ -97,6 +98,7 @@ def __dir__() -> list[str]:
 
 __all__ = [
     "AttackField",
+    "BasinMap",
     "Beddington",
     "Comparison",
     "Controls",

@@ -12,6 +12,7 @@ if TYPE_CHECKING:
     from .questions.prediction import Prediction
     from .questions.task import Task
     from .state import State
+    from .views.basins.view import BasinMap
     from .views.lattice.view import LatticeView
     from .views.longrun.metapopulation import Metapopulation
     from .views.longrun.sweep import SweepView
@@ -35,6 +36,7 @@ if TYPE_CHECKING:
 
 _HOMES = {
     "AttackField": "views.model.attacks",
+    "BasinMap": "views.basins.view",
     "Comparison": "views.runs.timeseries",
     "Controls": "inputs.controls",
     "Eigenvalues": "views.stability.eigenvalues",
@@ -69,7 +71,7 @@ _HOMES = {
 }
 
 __all__ = [
-    "AttackField",
+    "AttackField", "BasinMap",
     "Comparison", "Controls", "Eigenvalues", "EquationEditor", "Equations", "EscapeCurve", "Exercise",
     "ExerciseTable", "Explorer", "FitLab", "InferiorShare", "JuryTriangle", "LatticeView", "Metapopulation",
     "OrbitDiagram", "PersistenceView",

@@ -62,6 +62,7 @@ _TABS = {
     "Orbit diagram": _lazily("OrbitDiagram"),
     "Map": _lazily("RegimeMap"),
     "Equations": _lazily("Equations"),
+    "Basins": _lazily("BasinMap"),
 }
 
 

@@ -13,6 +13,7 @@ from ...analysis.fitting.fit import Fit
 from ...analysis.fitting.parts import Part
 from ...analysis.fitting.series import Series
 from ...analysis.longrun.attractor import Attractor
+from ...analysis.longrun.basins import Basins
 from ...analysis.longrun.chances import Persistence
 from ...analysis.longrun.orbitdiagram import OrbitPoints
 from ...analysis.longrun.pressure import Pressure
@@ -26,6 +27,7 @@ from ...analysis.stability.transitions import Transition, Transitions
 from ...models.logmath import quietly
 from ..fitting.picture import fit_picture, part_picture, series_picture
 from ..plotting.layers import Scene
+from ..views.basins.picture import basins_picture
 from ..views.lattice.grid import lattice_picture
 from ..views.longrun.picture import attractor_picture, exchange_picture, sweep_picture
 from ..views.orbitdiagram.states import orbit_picture
@@ -57,6 +59,7 @@ def _line_or_map(fates: Sweep) -> Scene:
 # A picture is a scene, or a list whose second scene has its own axis on the right.
 PICTURES: dict[type, Callable[[Any], Scene | list[Scene]]] = {
     Attractor: attractor_picture,
+    Basins: basins_picture,
     Equilibria: equilibria_picture,
     Equilibrium: equilibrium_picture,
     EquilibriumCurve: curve_picture,

@@ -1,0 +1,1 @@
+"""The phase plane, coloured by where each start leads."""
