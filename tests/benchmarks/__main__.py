@@ -10,6 +10,7 @@ GROUPS = (
     "numerics",
     "typed",
     "fates",
+    "persistence",
     "fitting",
     "pages",
     "lattice",

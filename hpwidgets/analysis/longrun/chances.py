@@ -9,9 +9,9 @@ from typing import TYPE_CHECKING, ClassVar
 import numpy as np
 
 from ...models import Model
-from ...models.logmath import quietly
 from ..results import Result, frame
-from .replicates import BOTH, HOST, LASTED, OUTCOMES, QUANTILES, Experiment, Tally
+from .luck import exact_densities
+from .replicates import BOTH, HOST, OUTCOMES, QUANTILES, Experiment, Tally
 from .survival import halving_time, share_interval, survival_curve
 
 if TYPE_CHECKING:
@@ -95,14 +95,12 @@ class Persistence(Result):
         return None if self.under_limit is None else float(self.under_limit.mean())
 
     @property
-    @quietly
     def bands(self) -> np.ndarray:
-        return np.exp(self.log_bands)
+        return exact_densities(self.log_bands, self.area)
 
     @property
-    @quietly
     def samples(self) -> np.ndarray:
-        return np.exp(self.log_samples)
+        return exact_densities(self.log_samples, self.area)
 
     def columns(self) -> dict[str, np.ndarray]:
         """The table, with a row for each generation."""
@@ -125,8 +123,9 @@ class Persistence(Result):
     def summary(self) -> str:
         """The findings in words."""
         lasted = np.count_nonzero(self.outcomes == "lasted")
+        verb = "lasted" if lasted == np.count_nonzero(self.censored) else "were seen to last"
         lasting = (
-            f"Both species lasted {_count(len(self.survival) - 1, 'generation')} "
+            f"Both species {verb} {_count(len(self.survival) - 1, 'generation')} "
             f"in {lasted:,} of {_count(self.runs, 'run')}."
         )
         losses = [f"{_LOSSES[who]} in {count:,}" for who, count in self.first_lost.items() if count]
@@ -220,7 +219,7 @@ def _on_failures(tallies: Sequence[Tally], outcomes: np.ndarray) -> list[str]:
         for reason, words in _FAILURES.items()
         if counts[reason]
     ]
-    if remarks and counts[OUTCOMES[LASTED]] + sum(counts[who] for who in _LOSSES):
+    if remarks and any(counts[outcome] for outcome in ("lasted", *_LOSSES)):
         remarks.append("The curve rests on the others from then on, and its band allows for either fate.")
     example = next((tally.first_failure for tally in tallies if tally.first_failure), "")
     return [*remarks, example.replace("The run ends", "One ends", 1)] if example else remarks

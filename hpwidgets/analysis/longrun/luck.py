@@ -10,6 +10,7 @@ from dataclasses import replace
 import numpy as np
 
 from ...models import Model, Parameter
+from ...models.logmath import quietly
 from ..inputs import numeric_parameter
 
 SIGMA = Parameter(0.0, "size of good and bad years", (0.0, 1.0), high=10.0, name="noise", symbol="σ")
@@ -68,9 +69,13 @@ def rounded(density: float, area: float | None) -> float:
     return round(density * area) / area
 
 
-def exact_densities(logs: np.ndarray, area: float) -> np.ndarray:
+@quietly
+def exact_densities(logs: np.ndarray, area: float | None) -> np.ndarray:
     """Count ÷ area, without the rounding error of the logarithms."""
-    return np.rint(np.exp(logs) * area) / area
+    densities = np.exp(logs)
+    if area is None:
+        return densities
+    return np.where(densities * area < _LARGEST_WHOLE, np.rint(densities * area) / area, densities)
 
 
 def draw_insects(logs: np.ndarray, log_area: float, random: np.random.Generator) -> np.ndarray:

@@ -116,7 +116,7 @@ class Batch:
 
     def _failures(self, model: Model, old: np.ndarray, new: np.ndarray, generation: int) -> np.ndarray:
         """The runs whose step cannot stand. Those that only rounding spoilt are mended in ``new``."""
-        failed = ~(new < np.inf).all(axis=0)
+        failed = ~(new.max(axis=0) < np.inf)
         if (area := self._experiment.area) is None:
             doubted = may_have_failed(model, old, new).any(axis=0) & ~failed
             failed |= doubted & (old.max(axis=0) > _LARGEST_LOG)
@@ -128,7 +128,7 @@ class Batch:
         if again.any():
             plain = np.broadcast_arrays(*model.take(again).advance(*exact_densities(old[:, again], area)))
             new[:, again] = np.where(np.equal(plain, 0), -np.inf, new[:, again])
-        return ~(new < np.inf).all(axis=0)
+        return ~(new.max(axis=0) < np.inf)
 
     def _note(self, logs: np.ndarray, generation: int) -> None:
         tally, members, limit = self._tally, self._members, self._experiment.limit

@@ -12,7 +12,7 @@ from ....analysis.simulate import Run
 from ...plotting.edges import leaving
 from ...plotting.layers import Layer, Scene, joined
 from ...plotting.spans import Span, density_span, finite_range, linear_span
-from ...plotting.styles import CURRENT_POINT, CURVE, GREEN, GREY, GUIDE, HOST, PARASITOID, PURPLE, Style
+from ...plotting.styles import CURRENT_POINT, CURVE, GREEN, GREY, GUIDE, HOST, NOTE, PARASITOID, PURPLE, Style
 from ..base.scenery import generation_span, species_lines
 
 _RUNS_SHOWN = 3
@@ -46,18 +46,23 @@ def survival_picture(found: Persistence) -> Scene:
     last = len(found.survival) - 1
     x, y = _outline(_steps(found.survival_low), _steps(found.survival_high))
     layers = [Layer(CURVE, *_steps(found.survival), "both still there"), Layer(_UNCERTAINTY, x, y)]
+    # The legend never changes, since a longer one would push a slider from under the hand.
     for who, (style, label) in _LOSSES.items():
-        if (times := found.times[found.outcomes == who]).size:
-            share = np.bincount(times, minlength=last + 1).cumsum() / found.runs
-            layers.append(Layer(style, *_steps(share), label))
+        share = np.bincount(found.times[found.outcomes == who], minlength=last + 1).cumsum() / found.runs
+        layers.append(Layer(style, *_steps(share), label))
+    across = generation_span(last)
     if (median := found.median) is not None:
         layers.append(Layer(GUIDE, [0, median, median], [0.5, 0.5, 0]))
-        layers.append(Layer(CURRENT_POINT, median, 0.5, f"median: {median:,}"))
-    return Scene(generation_span(last), share_span(), layers)
+        layers.append(Layer(CURRENT_POINT, median, 0.5))
+        beside = median + across.high * (0.18 if median < 0.65 * last else -0.18)
+        layers.append(Layer(NOTE, beside, 0.5, text=[f"median {median:,}"]))
+    return Scene(across, share_span(), layers)
 
 
-def runs_picture(found: Persistence, luckless: Run, label: str, log: bool, unit: float) -> Scene:
-    """A few runs and the band of most, around the run without luck. Densities are shown divided by ``unit``."""
+def runs_picture(
+    found: Persistence, luckless: Run, label: str, log: bool, squeeze: bool, unit: float
+) -> Scene:
+    """A few runs and the band of most, around the run without luck. ``unit`` is the density shown as 1."""
     shift, x = math.log(unit), found.generations
     samples, bands = found.log_samples[:, :_RUNS_SHOWN] - shift, found.log_bands[:, [0, -1]] - shift
     plain = np.array([luckless.log_hosts, luckless.log_parasitoids]) - shift
@@ -70,14 +75,15 @@ def runs_picture(found: Persistence, luckless: Run, label: str, log: bool, unit:
     lowest, highest = finite_range(plain, bands, samples, limit)
     if found.area is not None:
         low = max(lowest, min(-math.log(2 * found.area) - shift, high - 1))
-    up = density_span(label, log, [low, highest if highest < high + _HEADROOM else high + 0.2], squeeze=False)
+    ends = [low, highest if highest < high + _HEADROOM else high + 0.2]
+    up = density_span(label, log, [lowest, highest] if log and squeeze else ends, squeeze=squeeze)
     across = generation_span(len(x) - 1)
 
     layers = leaving(species_lines(luckless.generations, up, plain, label="{}, no luck"), across, up)
     for style, runs, band in zip((HOST, PARASITOID), samples, bands, strict=True):
         # Zero is drawn on the floor of a logarithmic axis.
         heights = joined(np.maximum(up.at_logs(runs), up.low))
-        thin = replace(style, size=1, opacity=0.6, dash="solid", depth=2)
+        thin = replace(style, size=1, opacity=0.6, depth=2)
         named = style is HOST
         layers.append(Layer(thin, joined([x] * len(runs)), heights, "single runs" * named, leaves=True))
         known = ~np.isnan(band[0])

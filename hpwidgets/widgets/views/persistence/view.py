@@ -81,16 +81,19 @@ class PersistenceView(HeavyView):
 
     def inputs(self) -> object:
         state = self.state
-        return self.work_inputs(), self.current_settings(), state.run_inputs, state.log, state.shares
+        axis = state.log, state.squeeze, state.shares
+        return self.work_inputs(), self.current_settings(), state.run_inputs, axis
 
-    def work_inputs(self) -> dict[str, Any]:
+    def work_inputs(self) -> object:
+        return self._arguments(), self.runs
+
+    def _arguments(self) -> dict[str, Any]:
         state = self.state
         return {
             "model": state.model,
             "h0": state.h0,
             "p0": state.p0,
             "area": self.area if self.whole else None,
-            "runs": self.runs,
             "generations": state.generations,
             "seed": self.seed,
             "noise": {self.noisy: self.noise} if self.noise and self.noisy else None,
@@ -98,10 +101,10 @@ class PersistenceView(HeavyView):
         }
 
     def stages(self) -> list[Stage]:
-        arguments = self.work_inputs()
+        arguments = self._arguments()
 
         def stage(runs: int, progress: ProgressOption) -> Persistence:
-            return persistence(**arguments | {"runs": runs}, progress=progress)
+            return persistence(**arguments, runs=runs, progress=progress)
 
         coarse = [runs for runs in _COARSE_RUNS if 2 * runs <= self.runs]
         return [partial(stage, runs) for runs in (*coarse, self.runs)]
@@ -119,7 +122,7 @@ class PersistenceView(HeavyView):
                 if not plot.spans:
                     plot.show(generation_span(state.generations), up, [])
             return
-        runs = runs_picture(found, state.run, label, state.log, state.unit)
+        runs = runs_picture(found, state.run, label, state.log, state.squeeze, state.unit)
         for plot, scene in zip(self.plots, (runs, survival_picture(found)), strict=True):
             plot.show(scene.x, scene.y, scene.layers)
         arrows = scale_in_words([line for line in runs.layers if line.leaves and line.style.size > 1], runs.y)
