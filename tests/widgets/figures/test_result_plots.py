@@ -69,6 +69,8 @@ RESULTS = {
     "pressure": lambda: pressure_curve(
         MODEL, "a", 0.01, 100, hp.transitions(MODEL, "a", 0.01, 100), MODEL.start, 40, 400, 0
     ),
+    "persistence": lambda: hp.persistence(hp.Beddington(), runs=50, generations=40),
+    "lost at once": lambda: hp.persistence(MODEL, 0, 0, runs=1, generations=0),
     "lattice": lambda: hp.lattice(BAILEY, (20, 30), generations=120),
     "empty lattice": lambda: hp.lattice(BAILEY, 4, h0=0, p0=0, generations=2),
     "series": lambda: hp.Series([5, 0, np.nan, 900, np.nan, 3], [0, 2, 4, 8, 0, 1], range(1990, 1996)),
