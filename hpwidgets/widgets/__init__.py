@@ -30,6 +30,7 @@ if TYPE_CHECKING:
     from .views.runs.timeseries import Comparison, TimeSeries
     from .views.runs.verdict import Verdict
     from .views.stability.curve import StabilityCurve
+    from .views.stability.depression import Depression
     from .views.stability.eigenvalues import Eigenvalues
     from .views.stability.jury import JuryTriangle
     from .views.stability.transitions import TransitionTable
@@ -39,6 +40,7 @@ _HOMES = {
     "BasinMap": "views.basins.view",
     "Comparison": "views.runs.timeseries",
     "Controls": "inputs.controls",
+    "Depression": "views.stability.depression",
     "Eigenvalues": "views.stability.eigenvalues",
     "EquationEditor": "editor.view",
     "Equations": "views.model.equations",
@@ -74,7 +76,7 @@ __all__ = [
     "AttackField", "BasinMap",
     "Comparison", "Controls", "Eigenvalues", "EquationEditor", "Equations", "EscapeCurve", "Exercise",
     "ExerciseTable", "Explorer", "FitLab", "InferiorShare", "JuryTriangle", "LatticeView", "Metapopulation",
-    "OrbitDiagram", "PersistenceView",
+    "Depression", "OrbitDiagram", "PersistenceView",
     "PhasePlane", "Prediction", "PressureCurve", "RegimeMap", "ResultTable", "SeasonCurve", "SeasonPolicy",
     "StabilityCurve", "State", "SweepView", "SwitchTime", "Task", "TimeSeries", "TransitionTable", "Verdict",
 ]  # fmt: skip

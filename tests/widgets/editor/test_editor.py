@@ -181,7 +181,8 @@ def test_every_view_follows_to_no_parameter_and_back(editor, name):
                 assert bool(view.why_idle()) == (view.summary == view.why_idle() != "")
                 view.restorable_settings(editor.state.model, view.saved_settings())
         # The field of attacks is for random search alone, which jostling is not.
-        assert all(bool(view.why_idle()) == (name == "AttackField") for view in views)
+        # Nor has it a carrying capacity, for the depression.
+        assert all(bool(view.why_idle()) == (name in ("AttackField", "Depression")) for view in views)
 
     as_in_a_kernel(check)
 
