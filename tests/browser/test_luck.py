@@ -26,3 +26,17 @@ def test_new_luck_a_larger_habitat_and_no_whole_insects(open_notebook):
     view.get_by_label("Whole insects").uncheck()
     expect(summary).to_contain_text("all runs are the same")
     assert not tab.problems()
+
+
+def test_a_goal_sees_the_finished_result(open_notebook):
+    tab = open_notebook("""import hpwidgets as hp
+def lasts(lab):
+    view = lab.view(hp.PersistenceView)
+    return view.result_is_current and view.result.survival[-1] > 0.9
+model, view = hp.Beddington(r=2, K=30, a=0.08, c=1), lambda state: hp.PersistenceView(state, 3, runs=5000)
+hp.Explorer(model, [view], {}, tasks=[hp.Task("Last", "Make it last.", goal=lasts)], h0=14, p0=5)""")
+    guide = tab.page.locator(".hp-explorer")
+    expect(guide).not_to_contain_text("✓ Done")
+    tab.page.get_by_label("Value of habitat size").fill("20")
+    tab.page.keyboard.press("Enter")
+    expect(guide).to_contain_text("✓ Done")

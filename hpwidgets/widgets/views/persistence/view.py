@@ -41,6 +41,7 @@ class PersistenceView(HeavyView):
     seed: int
     limit: float | None
     whole: bool
+    _redraws = 0
 
     def __init__(
         self,
@@ -111,6 +112,7 @@ class PersistenceView(HeavyView):
 
     def start_redraw(self) -> None:
         self._controls.show(self.state.model, self.current_settings())
+        self._redraws += 1
         super().start_redraw()
 
     def draw(self) -> None:
@@ -127,6 +129,9 @@ class PersistenceView(HeavyView):
             plot.show(scene.x, scene.y, scene.layers)
         arrows = scale_in_words([line for line in runs.layers if line.leaves and line.style.size > 1], runs.y)
         self.summary = f"{'A first look. ' * self.busy}{found.summary} {arrows}".strip()
+        # A task's goal may be waiting for this result. The opening one is no work of the student's.
+        if not self.busy and self._redraws > 1:
+            state.touched()
 
     def table_columns(self) -> Mapping[str, Any]:
         if self.result is None:
