@@ -29,7 +29,7 @@ from .destinations import NOBODY, UNPLACED, WINDOW, Atlas, Destination, Trap
 from .orbits import Arrays
 from .orbitstatistics import LONGEST_PERIOD
 from .rarity import DEEP, step
-from .traps import NEUTRAL_RATE, Cover, Ellipses, derivatives, exact_cycle, trail
+from .traps import NEUTRAL_RATE, Cover, Ellipses, bell, derivatives, exact_cycle, trail
 
 MOST_ATTRACTORS = 200
 _MOST_FAILURES = 6
@@ -37,6 +37,7 @@ _ORBIT, _RUNS, _SHOWN = 2048, 256, 2000
 # Chaos is believed if none of the runs on it has left it after this transient and this window.
 _TRIAL = 10_000, 2_000
 _ENOUGH_EXITS = 12
+_SHORT_CYCLE = 128
 _SPECIES = "hosts", "parasitoids"
 
 
@@ -46,6 +47,9 @@ def examine(model: Model, start: np.ndarray, transient: int, generations: int, t
     low, high = (np.array([fate[f"{end}_{name}"] for name in _SPECIES]) for end in ("min", "max"))
     moved = np.isin(fate["kind"], (EXTINCT, EQUILIBRIUM)) & (low == high)
     fate["state"] = np.where(moved, np.log(high), fate["state"])
+    # Chaos is otherwise known by its parasitoid outbreaks, which level parasitoids do not have.
+    level = is_open(fate) & (high[1] < 1.000001 * low[1]) & (fate["lyapunov"] * generations > 20)
+    fate["kind"][level] = CHAOTIC
     return {name: fate[name] for name in ("kind", "reason", "period", "state")}
 
 
@@ -120,11 +124,15 @@ class Survey:
         if (np.isfinite(orbit) != present[:, None]).any():
             return UNPLACED
         gaps = np.abs(orbit[present, -2 : -2 - LONGEST_PERIOD : -1] - orbit[present, -1:]).max(axis=0)
-        if kind in (EXTINCT, UNDECIDED):
+        if kind != CHAOTIC:
             # It may be closing slowly on a cycle.
-            for near in sorted({int((gaps < gap).argmax()) for gap in (1e-2, 1e-4, 1e-9)}):
+            early = gaps[:_SHORT_CYCLE] if kind == QUASI_PERIODIC else gaps
+            for near in sorted({int((early < gap).argmax()) for gap in (1e-1, 1e-2, 1e-4, 1e-9)}):
                 if (label := self._learn_cycle(orbit[:, -1], near + 1)) != UNPLACED:
                     return label
+        cycles = (trap.region for trap in self.atlas.traps if isinstance(trap.region, Ellipses))
+        if kind == QUASI_PERIODIC and any(cycle.draws_in(orbit) for cycle in cycles):
+            return UNPLACED
         if kind == UNDECIDED or gaps.min() < 1e-9 or (kind == EXTINCT and present.all()):
             return UNPLACED
         for trap in self.atlas.traps:
@@ -152,7 +160,7 @@ class Survey:
                 place = _described("equilibrium" if period == 1 else "periodic", name, points, **numbers)
             else:
                 place = _described("extinct", _alone(present, name), points)
-            self._trap(Ellipses.around(self.model, points), points, self._add(place), margin=NEUTRAL_RATE)
+            self._trap(Ellipses.around(self.model, points, exponent), points, self._add(place), margin=NEUTRAL_RATE)
         return int(self.atlas.match(self.model, state[:, None, None], covers=False)[0])
 
     def _trap(self, region: Ellipses | Cover, points: np.ndarray, label: int, margin: float) -> None:
@@ -165,10 +173,9 @@ class Survey:
     def _learn_set(self, orbit: np.ndarray, kind: int) -> int:
         """A curve or a chaotic set, from an orbit on it."""
         model, present = self.model, np.isfinite(orbit[:, 0])
-        t = (np.arange(_ORBIT) + 0.5) / _ORBIT
         stretching = np.log(np.abs(np.linalg.det(derivatives(model, orbit))) + 1e-300)
         # The rate at which areas grow: on a curve, that of the distance from it; on an axis, the exponent.
-        rate = float(np.average(stretching, weights=np.exp(-1 / (t * (1 - t)))))
+        rate = float(np.average(stretching, weights=bell(_ORBIT)))
         if abs(rate) < 10 * NEUTRAL_RATE or (kind == QUASI_PERIODIC and not rate < 0):
             self.neutral |= rate < 1e-3
             return UNPLACED
@@ -185,18 +192,12 @@ class Survey:
             cover = Cover.of(cloud, int(np.clip(-2e5 * rate, 16, 512)))
             fates = classify(model, orbit[:, -1:], 0, 2 * _ORBIT, self.tick)
             cycles = [trap.region.points for trap in self.atlas.traps if isinstance(trap.region, Ellipses)]
+            # A curve through a stable cycle is only the way to it.
             if fates["kind"][0] != kind or any(cover.contains(points).all() for points in cycles):
                 return UNPLACED
         else:
-            cover = Cover.of(cloud, 1024)
-            fates = classify(model, cloud[:, -1], *_TRIAL, self.tick)
-            late = trail(model, fates["state"], 0, 256, self.tick)["tail"]
-            left = cover.contains(late).mean(axis=0) < 0.5
-            if present.all():
-                left |= ~is_open(fates) & ~np.isin(fates["kind"], (CHAOTIC, QUASI_PERIODIC))
-            else:
-                left |= (np.abs(late[present, :-1] - late[present, -1:]) < 1e-12).any(axis=(0, 1))
-            if left.any() or (present.all() and not (fates["kind"] == CHAOTIC).any()):
+            cover, fates, left = _try_chaos(model, orbit, cloud, self.tick)
+            if left.any() or (present.all() and not fates["lyapunov"].mean() * _TRIAL[1] > 4):
                 return self._learn_transient(cover, cloud, left)
         points = cloud.reshape(2, -1)
         name = "chaos" if kind != QUASI_PERIODIC else f"a cycle of about {fates['period'][0]:.3g} generations"
@@ -224,6 +225,23 @@ class Survey:
             return UNPLACED
         self.atlas.traps.append(Trap(cover, cover.present, int(exits[0])))
         return int(exits[0])
+
+
+def _try_chaos(model: Model, orbit: np.ndarray, cloud: np.ndarray, tick: Tick) -> tuple[Cover, Arrays, np.ndarray]:
+    """Run on from a ``cloud`` that began beside an orbit: its cover, the runs' fates, and which have left."""
+    fates = classify(model, cloud[:, -1], *_TRIAL, tick)
+    late = trail(model, fates["state"], 0, 256, tick)["tail"]
+    home = Cover.rough(orbit[..., None])
+    away, still_away = (home.contains(run).mean(axis=0) < 0.1 for run in (cloud[:, -256:], late))
+    # Runs that have strayed for good must not stretch the cover over the place where they went.
+    kept = ~away if still_away[away].all() else np.ones_like(away)
+    cover = Cover.of(cloud[..., kept], 1024) if kept.sum() > 1 else home
+    left = ~kept | (cover.contains(late).mean(axis=0) < 0.5)
+    if cover.present.all():
+        left |= ~is_open(fates) & ~np.isin(fates["kind"], (CHAOTIC, QUASI_PERIODIC))
+    else:
+        left |= (np.abs(late[cover.present, :-1] - late[cover.present, -1:]) < 1e-12).any(axis=(0, 1))
+    return cover, fates, left
 
 
 def _described(

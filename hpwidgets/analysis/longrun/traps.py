@@ -44,6 +44,12 @@ def derivatives(model: Model, points: np.ndarray) -> np.ndarray:
     return np.stack(entries, axis=-1).reshape(-1, 2, 2)[:, present][:, :, present]
 
 
+def bell(count: int) -> np.ndarray:
+    """Weights that fade smoothly to 0 at both ends, so that a mean over part of a turn is not biased."""
+    t = (np.arange(count) + 0.5) / count
+    return np.exp(-1 / (t * (1 - t)))
+
+
 def _product(matrices: np.ndarray) -> np.ndarray:
     total = np.eye(matrices.shape[1])
     for matrix in matrices:
@@ -76,22 +82,22 @@ class Ellipses:
     """Around points of a stable cycle, ellipses within which every orbit that was tried drew closer."""
 
     points: np.ndarray
+    exponent: float
     # For each of the first few points, the matrix that turns its ellipse into the unit circle.
     shapes: list[np.ndarray]
 
     @classmethod
-    def around(cls, model: Model, points: np.ndarray) -> Ellipses:
+    def around(cls, model: Model, points: np.ndarray, exponent: float) -> Ellipses:
         present, period = np.isfinite(points[:, 0]), points.shape[1]
         slopes, size = derivatives(model, points), int(present.sum())
         circle = np.array([np.cos(_ANGLES), np.sin(_ANGLES)]) if size == 2 else np.array([[-1.0, 1.0]])
         steps = 2 * period * -(-_TEST_STEPS // (2 * period))
         shapes = []
         for phase in range(min(period, _TESTED_PHASES)):
-            # The linear part shrinks this quadratic form at each turn, however skew its spiral.
-            turn = _product(np.roll(slopes, -phase, axis=0)).T
-            form = np.linalg.lstsq(np.eye(size**2) - np.kron(turn, turn), np.eye(size).ravel(), rcond=0)[0]
-            weights, axes = np.linalg.eigh(form.reshape(size, size))
-            shape = np.sqrt(np.maximum(weights / weights[0], 1))[:, None] * axes.T
+            # Measured along its eigenvectors, the linear part shrinks every distance, however skew its spiral.
+            vectors = np.linalg.eig(_product(np.roll(slopes, -phase, axis=0)))[1]
+            squares, axes = np.linalg.eigh((vectors @ vectors.conj().T).real)
+            shape = axes.T / np.sqrt(np.maximum(squares / squares[-1], 1e-4))[:, None]
             rings = np.linalg.solve(shape, circle)[:, None] * _RADII[:, None]
             tried = points[:, phase, None].repeat(rings[0].size, axis=1)
             tried[present] += rings.reshape(size, -1)
@@ -100,7 +106,18 @@ class Ellipses:
             closer = (gaps.reshape(len(_RADII), -1) < (1 - 1e-6) * _RADII[:, None]).all(axis=1)
             passed = int(np.cumprod(closer).sum())
             shapes.append(shape / (_RADII[passed - 2] if passed > 1 else _SAME_POINT))
-        return cls(points, shapes)
+        return cls(points, exponent, shapes)
+
+    def draws_in(self, orbit: np.ndarray) -> bool:
+        """Whether an ``orbit[species, generation]`` closes on the cycle at anything like its own rate."""
+        period, half = self.points.shape[1], orbit.shape[1] // 2
+        if not np.isfinite(self.points).all() or 8 * period > half:
+            return False
+        phase = np.abs(orbit[:, :period] - self.points[:, :1]).max(axis=0).argmin()
+        offsets = orbit[:, phase::period] - self.points[:, :1]
+        sizes = np.log(np.linalg.norm(self.shapes[0] @ offsets, axis=0))
+        first, second = (np.average(part, weights=bell(len(part))) for part in np.array_split(sizes, 2))
+        return bool(second - first < 0.1 * self.exponent * half)
 
     def holds(self, tail: np.ndarray) -> np.ndarray:
         present = np.isfinite(self.points[:, 0])
@@ -131,12 +148,12 @@ class Cover:
     def of(cls, cloud: np.ndarray, finest: int) -> Cover:
         """The finest cover that half of the runs in ``cloud[species, generation, run]`` fill for the rest."""
         cells = finest
-        while cells > 16 and cls._with(cloud[..., ::2], cells).contains(cloud[..., 1::2]).mean() < 0.997:
+        while cells > 16 and cls.rough(cloud[..., ::2], cells).contains(cloud[..., 1::2]).mean() < 0.997:
             cells //= 2
-        return cls._with(cloud, cells)
+        return cls.rough(cloud, cells)
 
     @classmethod
-    def _with(cls, cloud: np.ndarray, cells: int) -> Cover:
+    def rough(cls, cloud: np.ndarray, cells: int = 32) -> Cover:
         present = np.isfinite(cloud[:, 0, 0])
         points = cloud[present].reshape(present.sum(), -1)
         low, high = points.min(axis=1), points.max(axis=1)

@@ -15,6 +15,7 @@ from ...analysis.fitting.series import Series
 from ...analysis.longrun.attractor import Attractor
 from ...analysis.longrun.basins import Basins
 from ...analysis.longrun.chances import Persistence
+from ...analysis.longrun.destinations import Destination
 from ...analysis.longrun.orbitdiagram import OrbitPoints
 from ...analysis.longrun.pressure import Pressure
 from ...analysis.longrun.sweep import Sweep
@@ -60,6 +61,7 @@ def _line_or_map(fates: Sweep) -> Scene:
 PICTURES: dict[type, Callable[[Any], Scene | list[Scene]]] = {
     Attractor: attractor_picture,
     Basins: basins_picture,
+    Destination: attractor_picture,
     Equilibria: equilibria_picture,
     Equilibrium: equilibrium_picture,
     EquilibriumCurve: curve_picture,

@@ -49,7 +49,7 @@ class BasinMap(HeavyView):
         self._usual: tuple[Model, list[Range]] | None = None
         self._palette: Palette = {}
         self._painted: tuple[Basins, Scene] | None = None
-        self._stopped = False
+        self._stopped, self._resumptions = False, 0
         self._boxes = {
             (name, end): NumberBox(label, partial(self._type_end, name, end), self.show_complaint)
             for name in self.settings
@@ -97,7 +97,7 @@ class BasinMap(HeavyView):
             self._stopped = True
             self.forget_drawing()
         elif self._stopped:
-            self._abandon()
+            self._resumptions += 1
         self.refresh()
 
     def clicked(self, plot: Plot, x: float, y: float) -> None:
@@ -112,7 +112,7 @@ class BasinMap(HeavyView):
         return self.work_inputs(), self.state.h0, self.state.p0
 
     def work_inputs(self) -> object:
-        return self.state.model, self.hosts, self.parasitoids
+        return self.state.model, self.hosts, self.parasitoids, self._resumptions
 
     def stages(self) -> list[Stage]:
         return grid_stages(self.state, *self._ranges())

@@ -13,6 +13,7 @@ from ...text import with_powers
 from ..base.headline import Headline, Region, lowered
 from ..base.heavy import HeavyView
 from .headline import headline
+from .otherstarts import OtherStarts
 
 _SIGNS = {"stable": "●", "neutral": "◎", "unstable": "○", "none": "–"}
 
@@ -30,6 +31,7 @@ class Verdict(HeavyView):
     _region: Region | None = None
 
     def __init__(self, state: State | Model) -> None:
+        self._others = OtherStarts(self._mention_others)
         super().__init__(state, classes="hp-verdict hp-wide hp-live")
 
     def lead_with(self, region: Region) -> None:
@@ -46,6 +48,16 @@ class Verdict(HeavyView):
         if isinstance(self._region, HeavyView):
             self._region.finish_work()
         super().finish_work()
+        if self.is_open:
+            self._others.finish()
+
+    def _mention_others(self) -> None:
+        if self.is_open and self.result_is_current:
+            self.draw_safely(self.draw)
+
+    def release_resources(self) -> None:
+        self._others.cancel()
+        super().release_resources()
 
     @property
     def is_working(self) -> bool:
@@ -63,7 +75,10 @@ class Verdict(HeavyView):
 
     def draw(self) -> None:
         run = headline(self.state.run, self.state.unit)
-        local, fate = self._local(), self._fate(run)
+        # A threshold or a lattice has fates of its own, which plain runs from other starts do not share.
+        plain = not (self._region or self.state.extinction_threshold)
+        self._others.follow(self.state.model, self.result if plain else None)
+        local, fate = self._local(), f"{self._fate(run)} {self._others.sentence}".strip()
         self.table = {"verdict": [verdict(self.state.model)], "fate": [fate], "run": [run.sentence]}
         if self._region:
             lead = self._region.headline
