@@ -12,7 +12,11 @@ _CASE = next(
 )
 Saturating = hp.equation_model("\n".join(_CASE["equations"]), start=_CASE["start"], **_CASE["parameters"])
 Allee = hp.equation_model(
-    "H' = H*exp(r*(1 - H/K)*(H/K - 0.2) - a*P/K)\nP' = H*(1 - exp(-a*P/K))", r=1.5, K=1, a=1.5, start=(0.8, 0.05)
+    "H' = H*exp(r*(1 - H/K)*(H/K - 0.2) - a*P/K)\nP' = H*(1 - exp(-a*P/K))",
+    r=1.5,
+    K=1,
+    a=1.5,
+    start=(0.8, 0.05),
 )
 
 

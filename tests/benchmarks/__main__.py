@@ -11,6 +11,7 @@ GROUPS = (
     "typed",
     "fates",
     "persistence",
+    "basins",
     "fitting",
     "pages",
     "lattice",

@@ -1,6 +1,7 @@
 _CELL = """import hpwidgets as hp
 Model = hp.equation_model(
-    "u = A*P/(ks + H)\\nH' = H*exp(r*(1 - H) - u)\\nP' = H*(1 - exp(-u))", r=2.82, A=100, ks=23.09, start=(0.5, 0.5)
+    "u = A*P/(ks + H)\\nH' = H*exp(r*(1 - H) - u)\\nP' = H*(1 - exp(-u))",
+    r=2.82, A=100, ks=23.09, start=(0.5, 0.5)
 )
 hp.Explorer(Model(), views=[hp.BasinMap], tabs={})"""
 

@@ -11,7 +11,17 @@ from ...models import Hill, HollingII, Model, NicholsonBailey, ProductLog, Simpl
 from ...models.logmath import quietly
 from ..stability.equilibria import equilibrium
 from .attractor import Attractor
-from .classify import CHAOTIC, EQUILIBRIUM, FIELDS, KINDS, PERIODIC, QUASI_PERIODIC, REASONS, UNDECIDED, classify
+from .classify import (
+    CHAOTIC,
+    EQUILIBRIUM,
+    FIELDS,
+    KINDS,
+    PERIODIC,
+    QUASI_PERIODIC,
+    REASONS,
+    UNDECIDED,
+    classify,
+)
 from .survey import Survey
 
 _STARTS = 24
@@ -36,7 +46,8 @@ def elsewhere(model: Model, own: Attractor, progress: Callable[[float], object])
         progress(0.0)
 
     # A map of many pieces chooses among them at each step, which is slow.
-    fate = classify(model, _starts(model), *(_LENGTHS if model.piece_count() == 1 else _BRIEF), tick)
+    quick = model.piece_count() == 1
+    fate = classify(model, _starts(model), *(_LENGTHS if quick else _BRIEF), tick)
     names: list[str] = []
     lasting = []
     for index in range(_STARTS):
@@ -44,7 +55,7 @@ def elsewhere(model: Model, own: Attractor, progress: Callable[[float], object])
         other |= {"kind": KINDS[fate["kind"][index]], "reason": REASONS[fate["reason"][index]]}
         if other["kind"] in ("divergent", "extinct"):
             names += [_ending(other)] * (_ending(other) != _ending(own.row()))
-        elif (other["kind"] != "undecided" or not other["reason"]) and _differs(other, own.row()):
+        elif (other["kind"] != "undecided" or (quick and not other["reason"])) and _differs(other, own.row()):
             lasting.append(index)
     fate = {name: values[..., lasting] for name, values in fate.items()}
     if (slow := fate["kind"] == CHAOTIC).any():
@@ -83,7 +94,9 @@ def _ending(fate: Mapping[str, Any]) -> str:
 def _differs(one: Mapping[str, Any], other: Mapping[str, Any]) -> bool:
     """Whether the numbers alone show that a lasting fate is not the ``other``."""
     kinds = {one["kind"], other["kind"]}
-    if (other["kind"] in _ENDLESS and kinds <= {*_ENDLESS, "undecided"}) or (one["kind"] == "chaotic" and other["reason"] == "after chaos"):
+    if (other["kind"] in _ENDLESS and kinds <= {*_ENDLESS, "undecided"}) or (
+        one["kind"] == "chaotic" and other["reason"] == "after chaos"
+    ):
         return False
     return not all(
         abs(one[f"{end}_{species}"] - other[f"{end}_{species}"]) <= 0.002 * other[f"max_{species}"]

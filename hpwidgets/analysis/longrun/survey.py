@@ -160,7 +160,9 @@ class Survey:
                 place = _described("equilibrium" if period == 1 else "periodic", name, points, **numbers)
             else:
                 place = _described("extinct", _alone(present, name), points)
-            self._trap(Ellipses.around(self.model, points, exponent), points, self._add(place), margin=NEUTRAL_RATE)
+            self._trap(
+                Ellipses.around(self.model, points, exponent), points, self._add(place), margin=NEUTRAL_RATE
+            )
         return int(self.atlas.match(self.model, state[:, None, None], covers=False)[0])
 
     def _trap(self, region: Ellipses | Cover, points: np.ndarray, label: int, margin: float) -> None:
@@ -227,7 +229,9 @@ class Survey:
         return int(exits[0])
 
 
-def _try_chaos(model: Model, orbit: np.ndarray, cloud: np.ndarray, tick: Tick) -> tuple[Cover, Arrays, np.ndarray]:
+def _try_chaos(
+    model: Model, orbit: np.ndarray, cloud: np.ndarray, tick: Tick
+) -> tuple[Cover, Arrays, np.ndarray]:
     """Run on from a ``cloud`` that began beside an orbit: its cover, the runs' fates, and which have left."""
     fates = classify(model, cloud[:, -1], *_TRIAL, tick)
     late = trail(model, fates["state"], 0, 256, tick)["tail"]

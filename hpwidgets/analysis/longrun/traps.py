@@ -94,7 +94,7 @@ class Ellipses:
         steps = 2 * period * -(-_TEST_STEPS // (2 * period))
         shapes = []
         for phase in range(min(period, _TESTED_PHASES)):
-            # Measured along its eigenvectors, the linear part shrinks every distance, however skew its spiral.
+            # Along its eigenvectors the linear part shrinks every distance, however skew its spiral.
             vectors = np.linalg.eig(_product(np.roll(slopes, -phase, axis=0)))[1]
             squares, axes = np.linalg.eigh((vectors @ vectors.conj().T).real)
             shape = axes.T / np.sqrt(np.maximum(squares / squares[-1], 1e-4))[:, None]

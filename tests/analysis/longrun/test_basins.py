@@ -42,13 +42,20 @@ def test_shares_match_the_reference():
     for place in found.attractors:
         later = np.column_stack(Saturating().step(*place.points.T))
         assert later == pytest.approx(np.roll(place.points, -1, axis=0))
-        assert place.lyapunov == pytest.approx(hp.attractor(Saturating(), *place.points[0]).lyapunov, abs=2e-3)
+        assert place.lyapunov == pytest.approx(
+            hp.attractor(Saturating(), *place.points[0]).lyapunov, abs=2e-3
+        )
     assert "a 16-generation cycle" in repr(found)
     assert (found.to_frame()["period"] == 4).mean() == found.shares[0]
 
 
 @pytest.mark.parametrize(
-    ("r", "kind", "period"), [(1.5, "equilibrium", 1), (2.3, "periodic", 2), pytest.param(2.75, "chaotic", np.nan, marks=pytest.mark.slow)]
+    ("r", "kind", "period"),
+    [
+        (1.5, "equilibrium", 1),
+        (2.3, "periodic", 2),
+        pytest.param(2.75, "chaotic", np.nan, marks=pytest.mark.slow),
+    ],
 )
 def test_twins_are_two_and_phases_and_bands_are_one(r, kind, period):
     model = in_logs(lambda x, y: (x + r * (1 - np.exp(x)), two_wells(y)))
@@ -59,6 +66,7 @@ def test_twins_are_two_and_phases_and_bands_are_one(r, kind, period):
     assert (found.labels == [1, 1, -1, 0, 0, 0]).all()
 
 
+@pytest.mark.slow
 def test_nested_curves_are_two():
     model = in_logs(turning(lambda r: r + 0.1 * np.sin(2 * np.pi * r)))
     x = np.linspace(-1.3, 1.3, 14)
@@ -84,6 +92,7 @@ def test_a_slow_approach_is_no_new_attractor(rule, kind):
     assert kinds(found) == [kind]
 
 
+@pytest.mark.slow
 def test_a_slow_spiral_into_a_cycle_is_no_curve():
     def rule(x, y):
         side = np.where(x > 0, 3.0, -3.0)

@@ -47,10 +47,14 @@ def test_a_bad_range_is_named(ends):
 
 
 def test_colours_stay_when_the_order_of_shares_changes():
-    first, second = (hp.basins(Allee(), hosts, [0.05]).attractors for hosts in ([0.1, 0.7, 0.8], [0.05, 0.1, 0.8]))
+    first, second = (
+        hp.basins(Allee(), hosts, [0.05]).attractors for hosts in ([0.1, 0.7, 0.8], [0.05, 0.1, 0.8])
+    )
     assert first[0].name == second[1].name
     before = recoloured(first, {})
-    assert {c: p.name for c, p in recoloured(second, before).items()} == {c: p.name for c, p in before.items()}
+    assert {c: p.name for c, p in recoloured(second, before).items()} == {
+        c: p.name for c, p in before.items()
+    }
 
 
 def test_it_can_be_stopped_and_carried_on():
