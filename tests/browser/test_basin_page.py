@@ -8,9 +8,9 @@ hp.Explorer(Model(), views=[hp.BasinMap], tabs={})"""
 
 def test_a_click_in_another_basin_changes_the_verdict(open_notebook):
     tab = open_notebook(_CELL)
-    tab.page.get_by_text("From other starts: a 4-generation cycle").wait_for()
-    tab.page.get_by_text("Of 160 × 160 starts").wait_for()
+    tab.page.get_by_text("From other starts: a 4-generation cycle").first.wait_for()
+    tab.page.get_by_text("Of 160 × 160 starts").first.wait_for()
     area = tab.page.locator(".hp-clickable .plotarea_events").bounding_box()
     tab.page.mouse.click(area["x"] + area["width"] * 0.557 / 2, area["y"] + area["height"] * (1 - 0.076))
-    tab.page.get_by_text("From other starts: a 16-generation cycle").wait_for()
+    tab.page.get_by_text("From other starts: a 16-generation cycle").first.wait_for()
     assert not tab.problems()
