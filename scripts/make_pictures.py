@@ -29,6 +29,7 @@ CARDS = {
     "06-remedies": (None, "Phase plane"),
     "07-behaviour": (None, "Accept or reject?"),
     "10-your-own-model": ("Orbit diagram", "Orbit diagram"),
+    "11-luck-and-history": (None, "Where each start leads"),
     "12-biological-control": (None, "The trial"),
     "sandbox": ("Map", "Map of regimes"),
 }

@@ -83,7 +83,7 @@ def runs_picture(
     for style, runs, band in zip((HOST, PARASITOID), samples, bands, strict=True):
         # Zero is drawn on the floor of a logarithmic axis.
         heights = joined(np.maximum(up.at_logs(runs), up.low))
-        thin = replace(style, size=1, opacity=0.6, depth=2)
+        thin = replace(style, size=1, opacity=0.6 if len(runs) > 1 else 1.0, depth=2)
         named = style is HOST
         layers.append(Layer(thin, joined([x] * len(runs)), heights, "single runs" * named, leaves=True))
         known = ~np.isnan(band[0])
