@@ -13,7 +13,7 @@ from ...plotting.styles import GREEN, GREY, PURPLE, Style
 from ...text import number
 
 CARRIES = {"none": "from the same start", "up": "carried up", "down": "carried down", "both": "up and down"}
-LINES = {"carried up": Style(GREEN, size=1.5), "carried down": Style(PURPLE, size=1.5, dash="dashed")}
+LINES = {"Lyapunov, up": Style(GREEN, size=1.5), "Lyapunov, down": Style(PURPLE, size=1.5, dash="dashed")}
 _INKS = {"carried up": GREEN, "carried down": PURPLE, "both ways": GREY}
 _DIFFERENT = Style("#c48a00", "area", opacity=0.16, depth=8)
 _MOST_NAMED = 3

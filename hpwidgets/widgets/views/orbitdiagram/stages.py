@@ -33,7 +33,7 @@ class _Detail(NamedTuple):
 
 _STAGES = _Detail(160, 200, 120, 150, 0), _Detail(1100, 520, 2000, 1200, 1)
 # Carried runs go one after another, which costs far more than side by side.
-_CARRIED_STAGES = _Detail(100, 200, 120, 100, 0), _Detail(550, 400, 1200, 600, 2)
+_CARRIED_STAGES = _Detail(100, 200, 120, 100, 0), _Detail(550, 300, 1200, 600, 2)
 
 
 class Branch(NamedTuple):
