@@ -3,19 +3,21 @@
 from __future__ import annotations
 
 from dataclasses import dataclass, field
-from typing import Any
+from typing import Any, cast
 
 import numpy as np
 
 from ...models import Model
 from ..sharing import Tick
-from .attractor import Attractor
+from .attractor import Attractor, Kind
+from .classify import FIELDS
 from .orbits import LARGEST_LOG, Arrays
 from .rarity import final_states, step
 from .runaway import CAN_OVERFLOW, runs_away
 from .traps import Cover, Ellipses, trail
 
 UNPLACED = -1
+SPECIES = "hosts", "parasitoids"
 # The ends that are no set of points, as an Attractor's kind and reason.
 UNBOUNDED, NOBODY = ("divergent", ""), ("extinct", "")
 # An orbit is on a curve or a chaotic set once it has kept within its cover for so many generations.
@@ -43,6 +45,29 @@ class Destination(Attractor):
         return {name: value for name, value in vars(self).items() if name != "points"}
 
 
+def described(
+    kind: str, name: str, points: np.ndarray, shown: np.ndarray | None = None, **known: Any
+) -> Destination:
+    """The destination made of these ``points`` (logarithms), of which it keeps those to be ``shown``."""
+    numbers: dict[str, Any] = dict.fromkeys(FIELDS, np.nan)
+    for species, values in zip(SPECIES, np.exp(points), strict=True):
+        numbers |= {f"{what}_{species}": float(getattr(values, what)()) for what in ("mean", "min", "max")}
+    numbers |= known
+    if numbers["mean_hosts"] > 0:
+        numbers["pressure"] = numbers["mean_parasitoids"] / numbers["mean_hosts"]
+    sample = np.exp(points if shown is None else shown).T
+    return Destination(cast(Kind, kind), **numbers, name=name, points=sample)
+
+
+def alone(present: np.ndarray, name: str) -> str:
+    return f"{SPECIES[int(present.argmax())]} alone, in {name}"
+
+
+def cycle_name(period: int) -> str:
+    article = "an" if str(period)[0] == "8" or period in (11, 18) else "a"
+    return "a steady state" if period == 1 else f"{article} {period}-generation cycle"
+
+
 @dataclass(frozen=True)
 class Trap:
     """A region whose orbits get this ``label``. On an axis, it may also hold those that ``fade`` to it."""
@@ -66,7 +91,7 @@ class Atlas:
         labels, last = np.full(tail.shape[2], UNPLACED), tail[:, -1]
         absent = last == -np.inf
         if NOBODY in self.ends:
-            labels[absent.all(axis=0) & absent_for_good(model)] = self.ends[NOBODY]
+            labels[absent.all(axis=0) & _absent_for_good(model)] = self.ends[NOBODY]
         claims = np.zeros(len(labels), dtype=int)
         for kind in (Ellipses, Cover)[: 1 + covers]:
             free = labels == UNPLACED
@@ -114,7 +139,7 @@ class Atlas:
         return {"label": labels, "state": state}
 
 
-def absent_for_good(model: Model) -> bool:
+def _absent_for_good(model: Model) -> bool:
     """Whether an empty habitat stays empty."""
     return not (step(model, -np.inf, np.array([-np.inf])) > -np.inf).any()
 

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections import Counter
-from typing import Any, cast
+from typing import cast
 
 import numpy as np
 
@@ -25,7 +25,18 @@ from .classify import (
     classify,
     is_open,
 )
-from .destinations import NOBODY, UNPLACED, WINDOW, Atlas, Destination, Trap
+from .destinations import (
+    NOBODY,
+    SPECIES,
+    UNPLACED,
+    WINDOW,
+    Atlas,
+    Destination,
+    Trap,
+    alone,
+    cycle_name,
+    described,
+)
 from .orbits import Arrays
 from .orbitstatistics import LONGEST_PERIOD
 from .rarity import DEEP, step
@@ -38,13 +49,12 @@ _ORBIT, _RUNS, _SHOWN = 2048, 256, 2000
 _TRIAL = 10_000, 2_000
 _ENOUGH_EXITS = 12
 _SHORT_CYCLE = 128
-_SPECIES = "hosts", "parasitoids"
 
 
 def examine(model: Model, start: np.ndarray, transient: int, generations: int, tick: Tick) -> Arrays:
     """:func:`classify`, with each ``state`` moved onto the point or the axis that it is bound for."""
     fate = classify(model, start, transient, generations, tick)
-    low, high = (np.array([fate[f"{end}_{name}"] for name in _SPECIES]) for end in ("min", "max"))
+    low, high = (np.array([fate[f"{end}_{name}"] for name in SPECIES]) for end in ("min", "max"))
     moved = np.isin(fate["kind"], (EXTINCT, EQUILIBRIUM)) & (low == high)
     fate["state"] = np.where(moved, np.log(high), fate["state"])
     # Chaos is otherwise known by its parasitoid outbreaks, which level parasitoids do not have.
@@ -103,7 +113,7 @@ class Survey:
     def _end(self, kind: str, reason: str) -> int:
         if (kind, reason) not in self.atlas.ends:
             if (kind, reason) == NOBODY:
-                place = _described(kind, "both species die out", np.full((2, 1), -np.inf))
+                place = described(kind, "both species die out", np.full((2, 1), -np.inf))
             else:
                 name = f"the {reason.split()[-1]} turn negative" if reason else "growth without bound"
                 place = Destination(cast(Kind, kind), *[np.nan] * len(FIELDS), reason=reason, name=name)  # type: ignore[misc, arg-type]
@@ -152,14 +162,14 @@ class Survey:
             return UNPLACED
         present, period = np.isfinite(state), points.shape[1]
         if self.atlas.match(self.model, points[:, :1, None], covers=False)[0] == UNPLACED:
-            name = "a steady state" if period == 1 else f"{_article(period)} {period}-generation cycle"
+            name = cycle_name(period)
             if present.all():
                 above = points[1] > np.log(np.exp(points[1]).mean())
                 turns = (above > np.roll(above, 1)).sum()
                 numbers = {"period": period, "lyapunov": exponent, "cycle_length": period / (turns or np.nan)}
-                place = _described("equilibrium" if period == 1 else "periodic", name, points, **numbers)
+                place = described("equilibrium" if period == 1 else "periodic", name, points, **numbers)
             else:
-                place = _described("extinct", _alone(present, name), points)
+                place = described("extinct", alone(present, name), points)
             self._trap(
                 Ellipses.around(self.model, points, exponent), points, self._add(place), margin=NEUTRAL_RATE
             )
@@ -209,9 +219,9 @@ class Survey:
                 field: float(fates[field].mean()) for field in FIELDS if field[:3] not in ("min", "max")
             }
             numbers["period"] = numbers["period"] if kind == QUASI_PERIODIC else np.nan
-            place = _described(KINDS[kind], name, points, shown, **numbers)
+            place = described(KINDS[kind], name, points, shown, **numbers)
         else:
-            place = _described("extinct", _alone(present, name), points, shown)
+            place = described("extinct", alone(present, name), points, shown)
         label = self._add(place)
         self._trap(cover, points, label, margin=0.02)
         return label
@@ -246,24 +256,3 @@ def _try_chaos(
     else:
         left |= (np.abs(late[cover.present, :-1] - late[cover.present, -1:]) < 1e-12).any(axis=(0, 1))
     return cover, fates, left
-
-
-def _described(
-    kind: str, name: str, points: np.ndarray, shown: np.ndarray | None = None, **known: Any
-) -> Destination:
-    numbers: dict[str, Any] = dict.fromkeys(FIELDS, np.nan)
-    for species, values in zip(_SPECIES, np.exp(points), strict=True):
-        numbers |= {f"{what}_{species}": float(getattr(values, what)()) for what in ("mean", "min", "max")}
-    numbers |= known
-    if numbers["mean_hosts"] > 0:
-        numbers["pressure"] = numbers["mean_parasitoids"] / numbers["mean_hosts"]
-    sample = np.exp(points if shown is None else shown).T
-    return Destination(cast(Kind, kind), **numbers, name=name, points=sample)
-
-
-def _alone(present: np.ndarray, name: str) -> str:
-    return f"{_SPECIES[int(present.argmax())]} alone, in {name}"
-
-
-def _article(number: int) -> str:
-    return "an" if str(number)[0] == "8" or number in (11, 18) else "a"
