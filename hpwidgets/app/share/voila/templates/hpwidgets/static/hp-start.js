@@ -42,8 +42,17 @@
     };
   }
 
+  // The manager looks for a widget for two seconds, but not after its last pause. On a busy computer the
+  // widgets may all arrive in that pause, and the dashboard would never be drawn.
+  function lookOnceMore(manager) {
+    const look = manager.get_model.bind(manager);
+    manager.get_model = (id) => look(id).catch((error) => (manager.has_model?.(id) ? look(id) : Promise.reject(error)));
+  }
+
   function activate(app) {
-    app.widgetManagerPromise.promise.then(({ rendermime: { latexTypesetter } }) => {
+    app.widgetManagerPromise.promise.then((manager) => {
+      lookOnceMore(manager);
+      const { latexTypesetter } = manager.rendermime;
       if (latexTypesetter?.mathDocument) typesetTogether(latexTypesetter);
     });
   }
