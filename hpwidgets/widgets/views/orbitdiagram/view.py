@@ -154,6 +154,13 @@ class OrbitDiagram(ParameterView):
     def inputs(self) -> object:
         return super().inputs(), bool(self._history)
 
+    def saved_settings(self) -> dict[str, Any]:
+        """A diagram that carries nothing, and opened so, is saved just as it always was."""
+        saved = super().saved_settings()
+        if saved["carry"] == self.restorable_settings(self.state.model, {})["carry"] == "none":
+            del saved["carry"]
+        return saved
+
     def work_inputs(self) -> object:
         looks = self.species, self.log_density, self.density_range, self.state.shares
         return super().work_inputs(), looks, self.carry
