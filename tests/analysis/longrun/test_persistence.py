@@ -213,3 +213,9 @@ def test_progress_can_stop_the_work():
 
     with pytest.raises(InterruptedError):
         hp.persistence(STABLE, runs=100_000, progress=stop)
+
+
+def test_one_run_gives_no_interval():
+    words = str(hp.persistence(hp.NicholsonBailey(), 25, 10, runs=1))
+    assert "too few runs" in words
+    assert "95% interval" not in words

@@ -109,3 +109,9 @@ def test_the_headline_agrees_with_plain_measures_of_any_run():
     with np.errstate(invalid="ignore"):
         made = set().union(*map(check_claims, drawn_runs(250, seed=0)))
     assert made >= {"grow", "shrink", "cycle steadily", "level off", "rise to", "fall to", "stay close"}
+
+
+def test_of_several_equilibria_the_local_result_says_which_it_is_about():
+    text = "G = H*exp(r*(1 - H)); H' = G*exp(-a*P); P' = G*(1 - exp(-a*P))"
+    model = hp.equation_model(text, r=2.5, a=0.98, start=(0.8, 0.3))()
+    assert "near the equilibrium at H = 0.56, P = 1.12" in hp.Verdict(model).summary

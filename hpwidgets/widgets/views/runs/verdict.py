@@ -5,11 +5,12 @@ from __future__ import annotations
 from html import escape
 
 from ....analysis.longrun.attractor import attractor
+from ....analysis.stability.equilibria import coexistence_equilibria
 from ....analysis.stability.verdict import verdict
 from ....models import Model
 from ...page.background import Stage
 from ...state import State
-from ...text import with_powers
+from ...text import number, with_powers
 from ..base.headline import Headline, Region, lowered
 from ..base.heavy import HeavyView
 from .headline import headline
@@ -93,8 +94,12 @@ class Verdict(HeavyView):
     def _local(self) -> str:
         sentence = verdict(self.state.model)
         label, colon, rest = sentence.partition(": ")
-        if self.state.equilibrium and colon:
-            return f"{label} (a local result, for starts near the equilibrium): {rest}"
+        if (point := self.state.equilibrium) and colon:
+            place = "the equilibrium"
+            # The run may well settle at another.
+            if len(coexistence_equilibria(self.state.model)) > 1:
+                place += f" at H = {number(point.hosts)}, P = {number(point.parasitoids)}"
+            return f"{label} (a local result, for starts near {place}): {rest}"
         return sentence
 
     def _fate(self, shown: Headline) -> str:
