@@ -109,7 +109,13 @@ def test_ctrl_c_leaves_no_process_and_no_file(tmp_path):
     )
     write_lesson(tmp_path / "slow.ipynb", new_code_cell(source))
     command = [sys.executable, "-m", "hpwidgets", "export", tmp_path / "out", "--lessons", tmp_path]
-    with subprocess.Popen(command, stderr=subprocess.PIPE, start_new_session=True) as export:
+    with subprocess.Popen(
+        command,
+        stderr=subprocess.PIPE,
+        start_new_session=True,
+        # As in a terminal. Tests that a shell runs in the background would hand on an ignored SIGINT.
+        preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),
+    ) as export:
         while export.poll() is None and not (tmp_path / "ready").exists():
             time.sleep(0.05)
         os.killpg(export.pid, signal.SIGINT)
