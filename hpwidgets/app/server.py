@@ -174,7 +174,7 @@ def serve(
         logging.getLogger(name).setLevel(logging.ERROR)
     # It would print a line for each page that is told to try again.
     logging.getLogger("tornado.access").setLevel(logging.CRITICAL)
-    for log in server.log, logging.getLogger("traitlets"), logging.getLogger("asyncio"):
+    for log in server.log, logging.getLogger("traitlets"):
         log.addFilter(is_news)
     server.listener, server.room_host, server.max_pages = listener, host, max_pages
     server.initialize([])

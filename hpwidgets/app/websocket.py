@@ -4,6 +4,9 @@ from typing import Any
 
 from voila.tornado.kernel_websocket_handler import VoilaKernelWebsocketHandler
 
+# The code with which a browser closes the websockets of a page that it leaves.
+_GOING_AWAY = 1001
+
 
 class PageSocket(VoilaKernelWebsocketHandler):
     async def open(self, *args: Any, **kwargs: Any) -> None:
@@ -11,3 +14,9 @@ class PageSocket(VoilaKernelWebsocketHandler):
         # browser to acknowledge the one before, which a browser puts off for 40 ms.
         self.set_nodelay(True)
         await super().open(*args, **kwargs)
+
+    def on_close(self) -> None:
+        # Firefox sometimes loses the beacon of a tab that is closing.
+        if self.close_code == _GOING_AWAY:
+            self.settings["places"].leaving(self.kernel_id)
+        super().on_close()

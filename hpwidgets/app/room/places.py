@@ -13,6 +13,8 @@ STUCK_SECONDS = 20
 ABSENT_SECONDS = 20
 # How long a page waits for the one that it replaces to close.
 HANDOVER_SECONDS = 8
+# A page that said it was going away may yet reconnect, or ask to be reloaded. Less than the wait above.
+LEAVING_SECONDS = 4
 LONGEST_QUEUE = 300
 PAGES_FOR_A_BROWSER = 8
 # A browser has six connections to a server. Each loading page holds one, and they need some for scripts.
@@ -47,6 +49,7 @@ class Place:
     position: int = 0
     loading: bool = True
     kernel_id: str | None = None
+    left_at: float | None = None
     changed: asyncio.Event = field(default_factory=asyncio.Event)
 
 
@@ -116,6 +119,12 @@ class Places:
             self._move(place, Stage.OPEN)
             self._advance()
 
+    def leaving(self, kernel_id: str) -> None:
+        """This kernel's page has closed its connection on purpose. Its place ends unless it soon returns."""
+        for place in self._places:
+            if place.kernel_id == kernel_id:
+                place.left_at = self._clock()
+
     def end(self, place: Place) -> None:
         if place.stage is Stage.ENDED:
             return
@@ -133,8 +142,13 @@ class Places:
         now = self._clock()
         for place in list(self._places):
             connections = self._kernels.connections(place.kernel_id) if place.kernel_id else 0
-            if connections is None or (
-                place.stage is Stage.REPLACING and now - place.since > HANDOVER_SECONDS
+            if connections:
+                place.left_at = None
+            left = place.left_at is not None and now - place.left_at > LEAVING_SECONDS
+            if (
+                connections is None
+                or left
+                or (place.stage is Stage.REPLACING and now - place.since > HANDOVER_SECONDS)
             ):
                 self.end(place)
             elif place.stage is Stage.STARTING and now - place.since > STUCK_SECONDS:

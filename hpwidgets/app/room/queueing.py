@@ -8,6 +8,7 @@ Retry-After. HEAD starts nothing, and says by 200 or 503 whether there is a plac
 
 import asyncio
 import logging
+from collections.abc import Generator
 from contextlib import suppress
 from contextvars import ContextVar
 from pathlib import Path
@@ -24,15 +25,14 @@ from hpwidgets.app.room.places import Place, Places, Refusal, Stage
 _RETRY_SECONDS = 4
 # Proxies give up on a silent answer.
 _HEARTBEAT_SECONDS = 10
+# Time to send what was written before a failure, which includes the script that tells the reader.
+_LAST_WORDS_SECONDS = 1
 
 _rendering: ContextVar[Place | None] = ContextVar("rendering", default=None)
 
 
 def is_news(record: logging.LogRecord) -> bool:
     """A log filter. Voila complains at length about each cell of a lesson whose reader has left."""
-    # Voila never awaits its own task, so asyncio repeats later what the executor has said.
-    if record.name == "asyncio":
-        return "Kernel died before replying" not in record.getMessage()
     place = _rendering.get()
     return place is None or place.stage is not Stage.ENDED
 
@@ -79,6 +79,30 @@ class _NotingManager:
         kernel_id = await self._manager.start_kernel(**options)
         self._places.started(self._place, kernel_id)
         return kernel_id
+
+    def get_kernel(self, kernel_id: str) -> "_WatchedKernel":
+        return _WatchedKernel(self._manager.get_kernel(kernel_id), self._places, self._place)
+
+
+class _WatchedKernel:
+    """Voila writes a page in a task whose failure it never notices. That task is the one that awaits this."""
+
+    def __init__(self, kernel: Any, places: Places, place: Place) -> None:
+        self._kernel, self._places, self._place = kernel, places, place
+
+    def __await__(self) -> Generator[None, None, Any]:
+        if writing := asyncio.current_task():
+            writing.add_done_callback(self._written)
+        yield
+        return self._kernel
+
+    def _written(self, writing: asyncio.Task[None]) -> None:
+        if writing.cancelled() or not (error := writing.exception()) or self._place.stage is Stage.ENDED:
+            return
+        # A kernel that died or never started gives a RuntimeError, whose traceback would add nothing.
+        trace = None if isinstance(error, RuntimeError) else error
+        self._kernel.log.error("%s could not be shown: %s", self._place.lesson, error, exc_info=trace)
+        writing.get_loop().call_later(_LAST_WORDS_SECONDS, self._places.end, self._place)
 
 
 class LeavingHandler(VoilaShutdownKernelHandler):

@@ -2,11 +2,15 @@
 
 import json
 import re
+import sys
+import time
 from urllib.parse import urlsplit
 
 import pytest
+from websocket import create_connection
 
-from tests.browser.harness import wait_until
+from hpwidgets.app.room.places import LEAVING_SECONDS
+from tests.browser.harness import Server, wait_until, write_notebook
 from tests.visitors import HELD, LESSON, Visitor, code_of, start
 
 SOCKET = {
@@ -15,6 +19,17 @@ SOCKET = {
     "Sec-WebSocket-Version": "13",
     "Sec-WebSocket-Key": "MDEyMzQ1Njc4OWFiY2RlZg==",
 }
+
+# Its kernels run the given code, and so never answer.
+BROKEN_SERVER = """
+import sys
+from hpwidgets.app import cli
+from hpwidgets.app.kernels import forks, manager
+forks.CAN_FORK = False
+spec = manager.KernelSpec(argv=[sys.executable, "-c", sys.argv[1], "ipykernel_launcher"], language="python")
+manager.ThisInterpreter.get_kernel_spec = lambda *_: spec
+cli.main(["--no-browser", "--port", "0", "--lessons", "."])
+"""
 
 
 def read_to(response, words):
@@ -138,3 +153,50 @@ def test_only_wrong_guesses_are_limited_and_those_who_have_joined_carry_on(room)
     assert 429 in statuses
     assert students[0].send("/").status == 200
     assert students[1].send("/?code=AAAA-AAAA").status == 303
+
+
+@pytest.mark.slow
+def test_leaving_while_the_kernel_starts_prints_nothing_and_a_failed_start_ends_the_page(tmp_path):
+    write_notebook(tmp_path / "any.ipynb", "1")
+    with Server([sys.executable, "-c", BROKEN_SERVER, "import time; time.sleep(99)"], tmp_path) as server:
+        visitor = Visitor(server)
+        answer = visitor.send("/voila/render/any.ipynb")
+        read_to(answer, '"kernelId"')
+        answer.leave()
+        wait_until(lambda: not server.kernels(), "the kernel has gone")
+        # The server looks at a silent kernel once a second.
+        time.sleep(2)
+        assert "did not start" not in server.log
+
+        answer = visitor.send("/voila/render/any.ipynb")
+        read_to(answer, "hp-lesson.js")
+        wait_until(server.kernels, "a kernel is starting")[0].kill()
+        # The page's script takes the lack of these links to mean that it has stopped.
+        assert "hp-page-onward" not in answer.read().decode()
+        wait_until(lambda: "did not start" in server.log, "the terminal says why")
+        assert server.log.count("did not start") == 1
+        assert "Traceback" not in server.log
+
+
+@pytest.mark.slow
+def test_a_page_that_goes_away_loses_its_kernel_unless_it_returns_and_a_dropped_one_keeps_it(tmp_path):
+    def connect(kernel):
+        return create_connection(f"ws{server.url[4:]}api/kernels/{kernel}/channels?session_id={kernel}")
+
+    with start(tmp_path, "--max-pages", "3") as server:
+        visitor = Visitor(server)
+        for _ in range(3):
+            visitor.read(visitor.send(LESSON))
+        dropped, returned, gone = visitor.pages
+        connect(dropped).shutdown()
+        connect(returned).close(1001)
+        line = connect(returned)
+        connect(gone).close(1001)
+        # With no beacon, a reload at the cap still inherits the place.
+        assert visitor.send(LESSON).status == 503
+        assert "hp-page-onward" in visitor.read(visitor.send(LESSON, **{"Cache-Control": "max-age=0"}))
+        line.shutdown()
+        time.sleep(LEAVING_SECONDS + 1)
+        statuses = [visitor.send(f"/api/kernels/{kernel}").status for kernel in (dropped, returned, gone)]
+        assert statuses == [200, 200, 404]
+        assert "Traceback" not in server.log
