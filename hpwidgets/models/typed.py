@@ -12,6 +12,7 @@ from difflib import get_close_matches
 from functools import lru_cache
 from textwrap import dedent
 from typing import Any
+from weakref import WeakValueDictionary
 
 import numpy as np
 
@@ -129,8 +130,16 @@ def _likely(name: str, others: Sequence[str]) -> str:
     return next(iter(by_case + get_close_matches(name, [other for other in others if "'" not in other])), "")
 
 
-@lru_cache(maxsize=256)  # One definition is one class, so that a model equals its saved copy.
+# One definition is one class for as long as anything uses it, so that a model equals its saved copy.
+_classes: WeakValueDictionary[_Definition, type[TypedModel]] = WeakValueDictionary()
+
+
+@lru_cache(maxsize=256)  # Spares compiling a recent one again.
 def _model_class(definition: _Definition) -> type[TypedModel]:
+    return _classes.get(definition) or _classes.setdefault(definition, _new_class(definition))
+
+
+def _new_class(definition: _Definition) -> type[TypedModel]:
     text, start, title, pairs = definition
     parameters = dict(pairs)
     compiled = compile_equations(text, parameters)

@@ -47,6 +47,17 @@ def test_a_typed_model_survives_a_file_a_link_and_its_snippet(model):
             assert names[name].to_frame().equals(hp.simulate(*inputs).to_frame())
 
 
+@pytest.mark.slow
+def test_a_model_equals_its_copy_however_many_others_are_typed_meanwhile():
+    def typed(title):
+        return hp.equation_model("H' = 2*H; P' = P", title=title)()
+
+    first = typed("first")
+    for number in range(300):
+        typed(f"other {number}")
+    assert typed("first") == first
+
+
 def test_the_version_2_file_and_link_still_open():
     token = (FIXTURES / "v2-link.txt").read_text().strip().partition("?state=")[2]
     for document in packing.from_text(FILE), packing.from_token(token):
