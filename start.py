@@ -72,11 +72,12 @@ def main(arguments: list[str]) -> None:
     if sys.version_info < OLDEST_PYTHON:
         sys.exit(f"hpwidgets needs Python 3.11 or newer, and this is {sys.version.split()[0]}.")
     if arguments[:1] == ["quick"]:
-        main(["test", "-m", "not slow", *arguments[1:]])
+        main(["test", "-m", "not slow", "--numprocesses=2", *arguments[1:]])
     elif arguments[:1] == ["test"]:
         install(".[dev]")
         os.chdir(ROOT)
-        run("pytest", "--numprocesses=2", *arguments[1:])
+        # One more than two cores, since the browser tests spend much of their time waiting.
+        run("pytest", "--numprocesses=3", *arguments[1:])
     elif arguments[:1] == ["bench"]:
         install(".[bench]")
         os.chdir(ROOT)
