@@ -154,6 +154,7 @@ class LightPage:
 
     async def close(self):
         """Leave as a page does, by asking for its kernel to be stopped."""
+        await self.answered()
         self._socket.close()
         token = self._cookies["_xsrf"].value
         await self.fetch(f"voila/api/shutdown/{self.kernel}", method="POST", body=f"_xsrf={token}")
