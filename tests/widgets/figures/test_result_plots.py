@@ -19,7 +19,8 @@ from hpwidgets.analysis.results import Plottable, Record, Records, Result
 from hpwidgets.analysis.stability.equilibria import Equilibria, equilibrium_curve
 from hpwidgets.widgets.figures.table import PICTURES
 
-pytestmark = pytest.mark.filterwarnings("error")
+# The oldest Matplotlib itself calls pyparsing by names that are deprecated.
+pytestmark = pytest.mark.filterwarnings("error", r"ignore:'\w+' (argument is )?deprecated(,| -) use")
 MODEL, BAILEY, SHORT = hp.Extended(), hp.NicholsonBailey(), {"transient": 200, "generations": 200}
 
 
