@@ -144,7 +144,7 @@ class LightPage:
         elif data.get("method") == "custom":
             for change in data["content"].get("changes", ()):
                 self._update(change["id"], change["state"])
-            if data["content"].get("more"):
+            if data["content"].get("more") and self._socket.protocol:
                 self.tell(event="shown")
 
     def _update(self, widget, state):
