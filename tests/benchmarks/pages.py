@@ -86,7 +86,8 @@ class _Page:
         self.heavy = self.plot.evaluate("plot => Boolean(plot.closest('.hp-heavy'))")
         rail, knob = slider.bounding_box(), handle.bounding_box()
         x, self._y = knob["x"] + knob["width"] / 2, knob["y"] + knob["height"] / 2
-        step = rail["width"] / 60 * (1 if x < rail["x"] + rail["width"] / 2 else -1)
+        # Far enough to pass a step of the coarsest slider, or nothing would be drawn.
+        step = rail["width"] / 40 * (1 if x < rail["x"] + rail["width"] / 2 else -1)
         # Ever further towards the middle, so that no cache has seen the value.
         self._places = cycle(x + step * (count + 1) for count in range(MOVES))
         self.page.mouse.down()
