@@ -142,7 +142,7 @@ class Persistence(Result):
         if self.median is not None:
             middle = _count(self.median, "generation")
         ends = f"{low:,} " + ("or more" if high is None else f"to {high:,}") if low is not None else ""
-        if not low and high is None:
+        if low == 0 and high is None:
             return f"The median time to a loss is {middle}, from too few runs to give an interval."
         return f"The median time to a loss is {middle}{ends and f' (95% interval {ends})'}."
 

@@ -219,3 +219,8 @@ def test_one_run_gives_no_interval():
     words = str(hp.persistence(hp.NicholsonBailey(), 25, 10, runs=1))
     assert "too few runs" in words
     assert "95% interval" not in words
+
+
+def test_many_runs_that_last_are_not_called_too_few():
+    words = str(hp.persistence(hp.May(), 40, 15, area=1000, generations=20))
+    assert "The median time to a loss is more than 20 generations." in words
