@@ -44,15 +44,21 @@ def numeric_parameter(model: Model, name: str) -> Parameter:
     return parameter
 
 
-def check_values(model: Model, name: str, values: Any) -> np.ndarray:
-    """The values that a parameter is to take, as a new 1-D array."""
-    parameter = numeric_parameter(model, name)
+def flat_array(what: str, values: Any, item: str) -> np.ndarray:
+    """A new 1-D array of at least one float. Errors call the values ``what``, and each an ``item``."""
     try:
         array = np.array(values, dtype=float)
     except (TypeError, ValueError):
-        raise ValueError(f"The values of {name} must be numbers; got {reprlib.repr(values)}.") from None
+        raise ValueError(f"{what} must be numbers; got {reprlib.repr(values)}.") from None
     if array.ndim != 1 or not array.size:
-        raise ValueError(f"The values of {name} must be a flat list of at least one number.")
+        raise ValueError(f"{what} must be a flat list of at least one {item}.")
+    return array
+
+
+def check_values(model: Model, name: str, values: Any) -> np.ndarray:
+    """The values that a parameter is to take, as a new 1-D array."""
+    parameter = numeric_parameter(model, name)
+    array = flat_array(f"The values of {name}", values, "number")
     # The valid range is an interval, so its extremes speak for all. A NaN shows up in both.
     for value in np.unique(array) if parameter.integer else (array.min(), array.max()):
         model.replace(**{name: value})

@@ -13,7 +13,7 @@ import numpy as np
 
 from ...models import Model
 from ...models.logmath import quietly
-from ..inputs import check_count, check_model
+from ..inputs import check_count, check_model, flat_array
 from ..progress import Progress, ProgressOption
 from ..results import Result, frame
 from ..sharing import Tick, check_executor, share_out
@@ -216,12 +216,7 @@ def _label(
 
 
 def _densities(name: str, values: Any) -> np.ndarray:
-    try:
-        array = np.array(values, dtype=float)
-    except (TypeError, ValueError):
-        raise ValueError(f"{name} must be numbers; got {reprlib.repr(values)}.") from None
-    if array.ndim != 1 or not array.size:
-        raise ValueError(f"{name} must be a flat list of at least one density.")
+    array = flat_array(name, values, "density")
     if not (np.isfinite(array) & (array >= 0)).all():
         raise ValueError(f"{name} must be finite densities ≥ 0; got {reprlib.repr(values)}.")
     return array

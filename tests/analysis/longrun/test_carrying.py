@@ -4,14 +4,8 @@ import numpy as np
 import pytest
 
 import hpwidgets as hp
+from tests.attractors import Saturating
 
-Saturating = hp.equation_model(
-    "u = A*P/(ks + H)\nH' = H*exp(r*(1 - H) - u)\nP' = H*(1 - exp(-u))",
-    r=2.82,
-    A=100,
-    ks=23.09,
-    start=(0.5, 0.5),
-)
 Flip = hp.equation_model("H' = (1 + r)*H - r*H**2 - c*H*P\nP' = c*H*P", r=2, c=1.4, start=(0.7, 0.4))
 
 
